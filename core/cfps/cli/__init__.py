@@ -1,0 +1,66 @@
+"""The `cfps` command. Each subcommand is the function `command` of the module with its name."""
+
+from __future__ import annotations
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import cfps
+from cfps.errors import CfpsError
+
+COMMANDS = (
+    *("solve", "verify", "explain", "view", "plot", "convert", "generate"),
+    *("study", "report", "plugins", "export", "schema"),
+)
+
+
+def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """The application, with the subcommands in `names`."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app.callback()(_root)
+    for name in names:
+        app.command(name)(import_module(f"cfps.cli.{name}").command)
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cfps {cfps.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Conflict-free routing of automated guided vehicles.
+
+    Add --debug to any command to see the traceback behind an error.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line, and exit."""
+    given = sys.argv[1:] if arguments is None else arguments
+    words = [word for word in given if word != "--debug"]
+    # Loading only the subcommand that runs keeps the start short.
+    names = (words[0],) if words and words[0] in COMMANDS else COMMANDS
+    try:
+        build_app(names)(words, prog_name="cfps")
+    except CfpsError as error:
+        if "--debug" in given:
+            import traceback
+
+            traceback.print_exc()
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

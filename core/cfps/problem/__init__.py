@@ -1,0 +1,1 @@
+"""Problems and results: frozen data with exact numbers."""

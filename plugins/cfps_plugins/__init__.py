@@ -1,0 +1,1 @@
+"""Built in, and registered like any other plugin."""

@@ -1,0 +1,21 @@
+"""What many test files need."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+SHARED = ROOT.parent / "shared"
+
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the public instances are other people's data, and are absent"
+)
+
+
+def run_cfps(*arguments, **options):
+    """Run the command line in a process of its own."""
+    command = [sys.executable, "-m", "cfps", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
