@@ -82,7 +82,11 @@ class Job:
 
 @dataclass(frozen=True)
 class Problem:
-    """An instance. It is checked when it is made, so every `Problem` is well formed."""
+    """An instance. It is checked when it is made, so every `Problem` is well formed.
+
+    Lists become tuples, integer ids text, and numbers fractions: the float 0.1 is one tenth.
+    Anything else that is wrong raises `InputError`.
+    """
 
     nodes: tuple[Node, ...]
     edges: tuple[Edge, ...]
@@ -91,6 +95,11 @@ class Problem:
     jobs: tuple[Job, ...] = ()
     horizon: Fraction | None = None
     gamma: Fraction = Fraction(1)
+
+    def __post_init__(self) -> None:
+        from cfps.problem.validation import normalise
+
+        normalise(self)
 
     @property
     def is_fleet(self) -> bool:

@@ -1,8 +1,58 @@
-"""Exact numbers, and how they are written."""
+"""Exact numbers, and how they are read and written."""
 
 from __future__ import annotations
 
+import re
+from decimal import Decimal
 from fractions import Fraction
+from numbers import Rational, Real
+
+from cfps.errors import InputError
+
+MAX_CHARACTERS = 4000
+MAX_EXPONENT = 400
+
+_NUMBER = re.compile(
+    r"[-+]?(?:\d+/0*[1-9]\d*|(?:\d+(?:\.\d*)?|\.\d+)(?:[eE](?P<exponent>[-+]?\d+))?)", re.ASCII
+)
+
+
+def brief(value: object) -> str:
+    """A user's value as a message quotes it: on one line, and short."""
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        huge = max(abs(value.numerator), value.denominator).bit_length() > 1000
+        text = "a very long number" if huge else show(value)
+    elif isinstance(value, list | tuple | dict):
+        text = "a mapping" if isinstance(value, dict) else f"a list of {len(value)}"
+    else:
+        text = repr(value)
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def parse(text: str) -> Fraction:
+    """The number in "7", "7.5", "1e3" or "10/9"."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{brief(text)} is beyond the limit of {MAX_CHARACTERS} characters")
+    match = _NUMBER.fullmatch(text.strip())
+    if not match:
+        hint = " (write decimals with a point)" if re.fullmatch(r"-?\d+,\d+", text) else ""
+        raise InputError(f"expected a number, found {brief(text)}{hint}")
+    if abs(int(match["exponent"] or 0)) > MAX_EXPONENT:
+        raise InputError(f"the exponent of {brief(text)} is beyond the limit of {MAX_EXPONENT}")
+    return Fraction(match[0])
+
+
+def exact(value: object) -> Fraction:
+    """A number of any type, or its text, as a fraction. The float 0.1 is one tenth."""
+    if type(value) is Fraction:
+        return value
+    if type(value) is int:
+        return Fraction(value)
+    if isinstance(value, bool) or not isinstance(value, str | Real | Decimal):
+        raise InputError(f"expected a number, found {brief(value)}")
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return parse(str(value))
 
 
 def show(number: Fraction | int) -> str:

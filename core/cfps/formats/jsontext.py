@@ -1,0 +1,121 @@
+"""JSON with exact numbers: 0.1 is one tenth, and a fraction with no decimal form is "10/9"."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping
+from fractions import Fraction
+from json.encoder import encode_basestring
+from typing import Any
+
+from cfps.errors import InputError
+from cfps.formats import limits
+from cfps.problem.numbers import brief, parse, show
+
+
+def loads(text: str) -> Any:
+    """The data in `text`. A whole number is an int, any other a Fraction."""
+    try:
+        data = json.loads(
+            text,
+            parse_int=_integer,
+            parse_float=number,
+            parse_constant=float,  # other tools write NaN, which is refused only where it is used
+            object_pairs_hook=_mapping,
+        )
+    except json.JSONDecodeError as error:
+        raise _syntax_error(error) from None
+    except RecursionError:
+        raise InputError(limits.TOO_DEEP) from None
+    _check_depth(data)
+    return data
+
+
+def dumps(data: Any, indent: int | None = None) -> str:
+    """`data` as JSON. With `indent`, a record that holds no other record stays on one line."""
+    text = _inline(data) if indent is None else _indented(data, " " * indent, "\n")
+    # A file name may hold bytes that are not UTF-8; this writes them as JSON escapes.
+    return text.encode("utf-8", "backslashreplace").decode("utf-8")
+
+
+def number(text: str) -> int | Fraction:
+    """The value of a numeric literal."""
+    value = parse(text)
+    return value.numerator if value.denominator == 1 else value
+
+
+def _integer(text: str) -> int | Fraction:
+    return int(text) if len(text) < 20 else number(text)
+
+
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        [(twice, _)] = Counter(key for key, _ in pairs).most_common(1)
+        key, value = pairs[0]
+        place = f"the object that begins with {brief(key)}: {brief(value)}"
+        raise InputError(f"duplicate key {brief(twice)}", place)
+    return mapping
+
+
+def _syntax_error(error: json.JSONDecodeError) -> InputError:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    cause = cause[0].lower() + cause[1:]
+    if not rest.strip():
+        cause = "the text ends too early"
+    elif before.endswith(",") and rest[0] in "]}":
+        cause = f"a comma before {rest[0]}"
+    elif rest.startswith(("//", "/*", "#")):
+        cause = "JSON has no comments (YAML does)"
+    return InputError(f"not valid JSON: {cause}", f"line {error.lineno}, column {error.colno}")
+
+
+def _check_depth(data: Any) -> None:
+    level = [data] if type(data) in (dict, list) else []
+    for _ in range(limits.MAX_DEPTH):
+        level = [
+            child
+            for parent in level
+            for child in (parent.values() if type(parent) is dict else parent)
+            if type(child) in (dict, list)
+        ]
+    if level:
+        raise InputError(limits.TOO_DEEP)
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, str):
+        return encode_basestring(value)
+    if type(value) in (int, Fraction):
+        text = show(value)
+        return f'"{text}"' if "/" in text else text
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, Mapping):
+        entries = (f"{_inline(str(key))}: {_inline(item)}" for key, item in value.items())
+        return f"{{{', '.join(entries)}}}"
+    if isinstance(value, float) and not math.isfinite(value):
+        return "null"
+    return json.dumps(value, default=os.fspath)
+
+
+def _indented(value: Any, step: str, margin: str) -> str:
+    if not _holds_record(value):
+        return _inline(value)
+    inner = margin + step
+    if isinstance(value, Mapping):
+        lines = (f"{_inline(str(k))}: {_indented(v, step, inner)}" for k, v in value.items())
+        return f"{{{inner}{f',{inner}'.join(lines)}{margin}}}"
+    return f"[{inner}{f',{inner}'.join(_indented(v, step, inner) for v in value)}{margin}]"
+
+
+def _holds_record(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    return isinstance(value, list | tuple) and any(
+        isinstance(item, Mapping) or _holds_record(item) for item in value
+    )

@@ -1,0 +1,155 @@
+"""What instance and result files may hold. The readers and the JSON Schemas both come from here."""
+
+from fractions import Fraction
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+from cfps.problem.result import Status
+
+FORMAT = 1
+
+Name = str | int
+Time = Annotated[Fraction, Meta(extra_json_schema={"minimum": 0})]
+Positive = Annotated[Fraction, Meta(extra_json_schema={"exclusiveMinimum": 0})]
+Capacity = Annotated[int, Meta(extra_json_schema={"minimum": 1})]
+_NOT_EMPTY = Meta(extra_json_schema={"minItems": 1})
+
+
+class _Strict(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class Node(_Strict):
+    """A place. A hub holds any number of vehicles, any other node one."""
+
+    id: Name
+    hub: bool = False
+    x: Fraction | None = None
+    y: Fraction | None = None
+
+
+class Edge(_Strict, rename={"source": "from", "target": "to"}):
+    """A road, two-way unless one_way. With capacity 1, vehicles cannot pass each other on it."""
+
+    source: Name
+    target: Name
+    length: Positive
+    capacity: Capacity = 1
+    one_way: bool = False
+
+
+class Stop(_Strict):
+    """A node to visit. The window [earliest, latest] bounds the arrival."""
+
+    node: Name
+    window: tuple[Time, Time] | None = None
+    service: Time = Fraction(0)
+
+
+class Route(_Strict):
+    """The stops of one vehicle, in order. It reaches the first at `start` or later."""
+
+    id: Name
+    stops: Annotated[tuple[Stop, ...], _NOT_EMPTY]
+    start: Time = Fraction(0)
+
+
+class Vehicle(_Strict):
+    """A member of a fleet. After a route it recharges for the distance over charge_rate."""
+
+    id: Name
+    depot: Name
+    type: Name | None = None
+    range: Positive | None = None
+    charge_rate: Positive | None = None
+
+
+class Task(_Strict):
+    """A stop that a job needs, later than the job's tasks named in `after`."""
+
+    id: Name
+    node: Name
+    window: tuple[Time, Time] | None = None
+    service: Time = Fraction(0)
+    after: tuple[Name, ...] = ()
+
+
+class Job(_Strict):
+    """Tasks that one vehicle serves in a row. Without vehicle_types, any vehicle may."""
+
+    id: Name
+    tasks: Annotated[tuple[Task, ...], _NOT_EMPTY]
+    vehicle_types: tuple[Name, ...] | None = None
+
+
+class Instance(_Strict, kw_only=True):
+    """A plant, with routes, or with vehicles and jobs. gamma is the time kept between vehicles."""
+
+    schema: str | None = field(default=None, name="$schema")
+    format: Literal[1] = 1
+    horizon: Time | None = None
+    gamma: Positive = Fraction(1)
+    nodes: Annotated[tuple[Node, ...], _NOT_EMPTY]
+    edges: tuple[Edge, ...]
+    routes: tuple[Route, ...] = ()
+    vehicles: tuple[Vehicle, ...] = ()
+    jobs: tuple[Job, ...] = ()
+
+
+class Visit(Struct):
+    """A stay on a node. `stop` is the index of the stop served there, if one is."""
+
+    node: Name
+    arrive: Fraction
+    depart: Fraction
+    stop: int | None = None
+    job: Name | None = None
+    task: Name | None = None
+
+
+class ScheduledRoute(Struct):
+    """Every node that a route passes, with its times."""
+
+    id: Name
+    visits: tuple[Visit, ...]
+    vehicle: Name | None = None
+
+
+class Progress(Struct):
+    """The bounds at one moment of the search."""
+
+    seconds: Fraction
+    iterations: int = 0
+    lower_bound: Fraction | None = None
+    upper_bound: Fraction | None = None
+
+
+class Stats(Struct):
+    """Where the time went."""
+
+    seconds: Fraction | None = None
+    iterations: int | None = None
+    first_seconds: Fraction | None = None
+    phases: dict[str, Fraction] = field(default_factory=dict)
+    checks: int = 0
+    core_checks: int = 0
+    cores: int = 0
+    cuts: int = 0
+    mean_core_size: Fraction | None = None
+    max_core_size: int | None = None
+    bounds: tuple[Progress, ...] = ()
+
+
+class Result(Struct, kw_only=True):
+    """A status, the schedule behind it if there is one, and how it was reached."""
+
+    format: Literal[1] = 1
+    status: Status
+    distance: Fraction | None = None
+    lower_bound: Fraction | None = None
+    reason: str | None = None
+    routes: tuple[ScheduledRoute, ...] | None = None
+    stats: Stats | None = None
+    settings: dict[str, Any] | None = None
+    versions: dict[str, str] | None = None

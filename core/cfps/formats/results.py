@@ -1,0 +1,120 @@
+"""A result as the plain data of a result file, and back."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields
+from fractions import Fraction
+from typing import Any, overload
+
+from cfps.errors import InputError
+from cfps.formats import records
+from cfps.formats.decoding import decode, require_known_format
+from cfps.formats.instances import plain
+from cfps.problem.numbers import brief
+from cfps.problem.result import Progress, Result, ScheduledRoute, Stats, Visit
+
+MAX_VALUE = 10**300  # within what a float holds, for plots and statistics
+
+
+def result_to_data(result: Result) -> dict[str, Any]:
+    """The data of a result file, for `jsontext.dumps`. What is not known is None."""
+    stats = {field.name: getattr(result.stats, field.name) for field in fields(Stats)}
+    stats["phases"] = dict(result.stats.phases)
+    stats["bounds"] = [asdict(progress) for progress in result.stats.bounds]
+    return {
+        "format": records.FORMAT,
+        "status": str(result.status),
+        "distance": result.distance,
+        "lower_bound": result.lower_bound,
+        "reason": result.reason,
+        "routes": plain(result.routes),
+        "stats": stats,
+        "settings": dict(result.settings),
+        "versions": dict(result.versions),
+    }
+
+
+def result_from_data(data: Any) -> Result:
+    """The result in a result file's data. Keys that this release does not know are skipped."""
+    if isinstance(data, dict) and "nodes" in data and "status" not in data:
+        raise InputError("this is an instance, but a result is needed")
+    require_known_format(data)
+    file = decode(data, records.Result)
+    result = Result(
+        status=file.status,
+        distance=_bounded(file.distance, "distance"),
+        lower_bound=_bounded(file.lower_bound, "lower_bound"),
+        routes=tuple(_route(route, f"routes[{r}]") for r, route in enumerate(file.routes or ())),
+        reason=_text(file.reason),
+        stats=_stats(file.stats or records.Stats()),
+        settings=_with_floats(file.settings or {}),
+        versions=file.versions or {},
+    )
+    if result.has_schedule and result.distance is None:
+        raise InputError(f"a result that is {result.status} needs a distance", "distance")
+    return result
+
+
+def _route(route: records.ScheduledRoute, place: str) -> ScheduledRoute:
+    visits = tuple(
+        Visit(
+            _text(visit.node),
+            _bounded(visit.arrive, f"{place}.visits[{v}].arrive"),
+            _bounded(visit.depart, f"{place}.visits[{v}].depart"),
+            visit.stop,
+            _text(visit.job),
+            _text(visit.task),
+        )
+        for v, visit in enumerate(route.visits)
+    )
+    return ScheduledRoute(_text(route.id), visits, _text(route.vehicle))
+
+
+def _stats(stats: records.Stats) -> Stats:
+    return Stats(
+        seconds=_with_floats(stats.seconds or 0.0),
+        iterations=stats.iterations or 0,
+        first_seconds=_with_floats(stats.first_seconds),
+        phases=_with_floats(stats.phases),
+        checks=stats.checks,
+        core_checks=stats.core_checks,
+        cores=stats.cores,
+        cuts=stats.cuts,
+        mean_core_size=_with_floats(stats.mean_core_size),
+        max_core_size=stats.max_core_size,
+        bounds=tuple(
+            Progress(
+                _with_floats(point.seconds),
+                point.iterations,
+                _bounded(point.lower_bound, "stats.bounds"),
+                _bounded(point.upper_bound, "stats.bounds"),
+            )
+            for point in stats.bounds
+        ),
+    )
+
+
+def _with_floats(value: Any) -> Any:
+    """Timings and settings were floats when they were written."""
+    if isinstance(value, dict):
+        return {key: _with_floats(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_floats(item) for item in value]
+    return float(_bounded(value, "stats or settings")) if isinstance(value, Fraction) else value
+
+
+def _bounded(number: Any, place: str) -> Any:
+    if number is not None and abs(number.numerator) > MAX_VALUE * number.denominator:
+        raise InputError(f"{brief(number)} is beyond the limit of 1e300", place)
+    return number
+
+
+@overload
+def _text(value: str | int) -> str: ...
+@overload
+def _text(value: None) -> None: ...
+def _text(value: str | int | None) -> str | None:
+    if value is None:
+        return None
+    # Half a surrogate pair could be neither printed nor saved.
+    return str(value).encode("utf-8", "backslashreplace").decode("utf-8")

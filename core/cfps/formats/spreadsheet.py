@@ -1,0 +1,37 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+from fractions import Fraction
+
+from cfps.formats.records import FORMAT
+from cfps.problem.numbers import show
+from cfps.problem.result import Result
+
+_COLUMNS = ("route", "vehicle", "node", "arrive", "depart", "stop", "job", "task", "format")
+
+
+def cell(text: str) -> str:
+    """`text`, with an apostrophe in front if a spreadsheet would run it as a formula."""
+    risky = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{text}" if risky else text
+
+
+def timetable(result: Result) -> str:
+    """A row for each visit of the schedule."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    for route in result.routes:
+        for visit in route.visits:
+            row = route.id, route.vehicle, visit.node, visit.arrive, visit.depart, visit.stop
+            writer.writerow(map(_shown, (*row, visit.job, visit.task, FORMAT)))
+    return text.getvalue()
+
+
+def _shown(value: str | Fraction | int | None) -> str:
+    if value is None:
+        return ""
+    return cell(value) if isinstance(value, str) else show(value)

@@ -1,0 +1,105 @@
+"""Writing a problem down in Python, one part at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from cfps.problem.data import Edge, Job, Node, Problem, Route, Stop, Task, Vehicle
+
+Number = int | float | str | Fraction | Decimal
+Name = str | int | Node
+Part = TypeVar("Part")
+
+
+class Builder:
+    """Collects the parts of a problem; `build` checks them. The float 0.1 is one tenth.
+
+    Wherever a node is wanted, its id will do, and so will what `node` returned.
+    """
+
+    def __init__(self, *, horizon: Number | None = None, gamma: Number = 1) -> None:
+        self._horizon, self._gamma = horizon, gamma
+        self._nodes: list[Node] = []
+        self._edges: list[Edge] = []
+        self._routes: list[Route] = []
+        self._vehicles: list[Vehicle] = []
+        self._jobs: list[Job] = []
+
+    def node(
+        self, id: str | int, *, hub: bool = False, x: Number | None = None, y: Number | None = None
+    ) -> Node:
+        """Add a node."""
+        self._nodes.append(_make(Node, id, hub, x, y))
+        return self._nodes[-1]
+
+    def edge(
+        self,
+        source: Name,
+        target: Name,
+        length: Number,
+        *,
+        capacity: int = 1,
+        one_way: bool = False,
+    ) -> None:
+        """Add a road, which runs both ways unless it is `one_way`."""
+        self._edges.append(_make(Edge, _id(source), _id(target), length, capacity, one_way))
+
+    def route(self, id: str | int, stops: Iterable[Name | Stop], *, start: Number = 0) -> None:
+        """Add a route. Each stop is a node, or what `stop` returned."""
+        given: Any = stops
+        if isinstance(stops, Iterable) and not isinstance(stops, str | set | frozenset):
+            given = [stop if isinstance(stop, Stop) else self.stop(stop) for stop in stops]
+        self._routes.append(_make(Route, id, given, start))
+
+    def vehicle(
+        self,
+        id: str | int,
+        depot: Name,
+        *,
+        type: str | None = None,
+        range: Number | None = None,
+        charge_rate: Number | None = None,
+    ) -> None:
+        """Add a vehicle to the fleet."""
+        self._vehicles.append(_make(Vehicle, id, _id(depot), type, range, charge_rate))
+
+    def job(
+        self, id: str | int, tasks: Sequence[Task], *, vehicle_types: Sequence[str] | None = None
+    ) -> None:
+        """Add a job. Each task is what `task` returned."""
+        self._jobs.append(_make(Job, id, tasks, vehicle_types))
+
+    @staticmethod
+    def stop(node: Name, *, window: Sequence[Number] | None = None, service: Number = 0) -> Stop:
+        """A stop, to be given to `route`."""
+        return _make(Stop, _id(node), window, service)
+
+    @staticmethod
+    def task(
+        id: str | int,
+        node: Name,
+        *,
+        window: Sequence[Number] | None = None,
+        service: Number = 0,
+        after: Sequence[str | int] = (),
+    ) -> Task:
+        """A task, to be given to `job`."""
+        return _make(Task, id, _id(node), window, service, after)
+
+    def build(self) -> Problem:
+        """The problem so far. Raises `InputError` if it is not well formed."""
+        parts = self._nodes, self._edges, self._routes, self._vehicles, self._jobs
+        return _make(Problem, *parts, self._horizon, self._gamma)
+
+
+def _make(kind: type[Part], *fields: object) -> Part:
+    """A part with its fields as they were given, for `Problem` to check and make exact."""
+    # Lists are copied, since the caller may go on to change them.
+    return kind(*(tuple(field) if isinstance(field, list) else field for field in fields))
+
+
+def _id(node: Name) -> str | int:
+    return node.id if isinstance(node, Node) else node

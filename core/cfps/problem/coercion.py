@@ -1,0 +1,178 @@
+"""Each part of a problem on its own: its fields, brought into their exact and frozen form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from cfps.errors import InputError
+from cfps.problem.data import Edge, Job, Node, Route, Stop, Task, Vehicle, Window
+from cfps.problem.numbers import brief, exact
+
+MAX_DIGITS = 100
+_TOO_LARGE = 10**MAX_DIGITS
+
+Rule = Callable[[Any], Any]
+
+
+def changed_fields(part: object, rules: Mapping[str, Rule]) -> dict[str, Any]:
+    """The fields of `part` that their rules had to convert, with the new values."""
+    changes = {}
+    for field, rule in rules.items():
+        given = getattr(part, field)
+        try:
+            value = rule(given)
+        except InputError as error:
+            raise _inside({"source": "from", "target": "to"}.get(field, field), error) from None
+        if value is not given:
+            changes[field] = value
+    return changes
+
+
+def _inside(step: str, error: InputError) -> InputError:
+    rest = error.place or ""
+    return InputError(error.cause, step + (f".{rest}" if rest[:1].isalpha() else rest))
+
+
+def _name(value: object) -> str:
+    if type(value) is not str:
+        if isinstance(value, str):
+            value = str.__str__(value)
+        elif isinstance(value, Integral) and not isinstance(value, bool):
+            value = str(_number(value))
+        else:
+            raise InputError(f"expected a name (text or an integer), found {brief(value)}")
+    if not value:
+        raise InputError("a name cannot be empty")
+    if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+        raise InputError(f"{brief(value)} is not valid Unicode")
+    return value
+
+
+def _flag(value: object) -> bool:
+    if hasattr(value, "__len__") or value not in (False, True):
+        raise InputError(f"expected true or false, found {brief(value)}")
+    return bool(value)
+
+
+def _number(value: object) -> Fraction:
+    number = exact(value)
+    if not -_TOO_LARGE < number.numerator < _TOO_LARGE or number.denominator >= _TOO_LARGE:
+        raise InputError(f"{brief(value)} is beyond the limit of {MAX_DIGITS} digits")
+    return number
+
+
+def _time(value: object) -> Fraction:
+    number = _number(value)
+    if number.numerator < 0:
+        raise InputError(f"must be 0 or more, found {brief(number)}")
+    return number
+
+
+def _positive(value: object) -> Fraction:
+    number = _number(value)
+    if number.numerator <= 0:
+        raise InputError(f"must be positive, found {brief(number)}")
+    return number
+
+
+def _capacity(value: object) -> int:
+    if type(value) is int and 0 < value < _TOO_LARGE:
+        return value
+    number = _positive(value)
+    if number.denominator != 1:
+        raise InputError(f"must be a whole number, found {brief(number)}")
+    return number.numerator
+
+
+def _optional(rule: Rule) -> Rule:
+    return lambda value: None if value is None else rule(value)
+
+
+def _sequence(rule: Rule, at_least_one: str | None = None) -> Rule:
+    def convert(given: Any) -> tuple[Any, ...]:
+        # A set's order changes from run to run, and the output would change with it.
+        if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping | Set):
+            raise InputError(f"expected a list, found {brief(given)}")
+        items, changed = [], type(given) is not tuple
+        for index, item in enumerate(given):
+            try:
+                items.append(rule(item))
+            except InputError as error:
+                raise _inside(f"[{index}]", error) from None
+            changed = changed or items[-1] is not item
+        if at_least_one and not items:
+            raise InputError(f"needs at least one {at_least_one}")
+        return tuple(items) if changed else given
+
+    return convert
+
+
+_times = _sequence(_time)
+
+
+def _window(value: object) -> Window:
+    times = _times(value)
+    if len(times) != 2:
+        raise InputError(f"expected [earliest, latest], found {brief(times)}")
+    earliest, latest = times
+    if earliest > latest:
+        raise InputError(
+            f"the window is reversed: it opens at {brief(earliest)} and closes at {brief(latest)}"
+        )
+    window: Window = times
+    return window
+
+
+def _part(kind: type[Any], **rules: Rule) -> Rule:
+    def convert(given: Any) -> Any:
+        if not isinstance(given, kind):
+            raise InputError(f"expected a cfps.{kind.__name__}, found {brief(given)}")
+        try:
+            changes = changed_fields(given, rules)
+        except InputError as error:
+            raise InputError(error.cause + _whose(given), error.place) from None
+        return replace(given, **changes) if changes else given
+
+    return convert
+
+
+def _whose(part: object) -> str:
+    """Names the part, since a position in a long list is hard to find."""
+    if isinstance(part, Edge):
+        return f" (edge {brief(part.source)} -> {brief(part.target)})"
+    name = getattr(part, "id", None)
+    return f" ({type(part).__name__.lower()} {brief(name)})" if name else ""
+
+
+_node = _part(Node, id=_name, hub=_flag, x=_optional(_number), y=_optional(_number))
+_edge = _part(Edge, source=_name, target=_name, length=_positive, capacity=_capacity, one_way=_flag)
+_stop = _part(Stop, node=_name, window=_optional(_window), service=_time)
+_route = _part(Route, id=_name, stops=_sequence(_stop, "stop"), start=_time)
+_vehicle = _part(
+    Vehicle,
+    id=_name,
+    depot=_name,
+    type=_optional(_name),
+    range=_optional(_positive),
+    charge_rate=_optional(_positive),
+)
+_task = _part(
+    Task, id=_name, node=_name, window=_optional(_window), service=_time, after=_sequence(_name)
+)
+_job = _part(
+    Job, id=_name, tasks=_sequence(_task, "task"), vehicle_types=_optional(_sequence(_name))
+)
+
+PROBLEM_RULES: Mapping[str, Rule] = {
+    "nodes": _sequence(_node, "node"),
+    "edges": _sequence(_edge),
+    "routes": _sequence(_route),
+    "vehicles": _sequence(_vehicle),
+    "jobs": _sequence(_job),
+    "horizon": _optional(_time),
+    "gamma": _positive,
+}

@@ -1,0 +1,85 @@
+"""What makes a problem well formed: its parts have unique ids and refer to each other rightly."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from graphlib import CycleError, TopologicalSorter
+
+from cfps.errors import InputError, nearest
+from cfps.problem.coercion import PROBLEM_RULES, changed_fields
+from cfps.problem.data import Edge, Job, Node, Problem, Route, Task, Vehicle
+from cfps.problem.numbers import brief
+
+
+def normalise(problem: Problem) -> None:
+    """Make the fields of a new problem exact and frozen, or raise `InputError`."""
+    for field, value in changed_fields(problem, PROBLEM_RULES).items():
+        object.__setattr__(problem, field, value)
+    if problem.routes and problem.is_fleet:
+        other = "jobs" if problem.jobs else "vehicles"
+        raise InputError(f"give either routes, or vehicles and jobs, not routes and {other}", other)
+    nodes = _unique_ids(problem.nodes, "nodes")
+    _check_edges(problem.edges, nodes)
+    _unique_ids(problem.routes, "routes")
+    for r, route in enumerate(problem.routes):
+        for s, stop in enumerate(route.stops):
+            if stop.node not in nodes:
+                raise unknown("node", stop.node, nodes, f"routes[{r}].stops[{s}].node")
+    _unique_ids(problem.vehicles, "vehicles")
+    for v, vehicle in enumerate(problem.vehicles):
+        if vehicle.depot not in nodes:
+            raise unknown("node", vehicle.depot, nodes, f"vehicles[{v}].depot")
+    _unique_ids(problem.jobs, "jobs")
+    for j, job in enumerate(problem.jobs):
+        _check_job(job, nodes, f"jobs[{j}].tasks")
+
+
+def unknown(kind: str, name: str, known: Collection[str], place: str | None = None) -> InputError:
+    """The error for a name that is not among the `known`, with the nearest one that is."""
+    hint = nearest(name, known) if len(name) <= 200 else ""
+    return InputError(f"unknown {kind} {brief(name)}{hint}", place)
+
+
+def _unique_ids(parts: Sequence[Node | Route | Vehicle | Job | Task], place: str) -> dict[str, int]:
+    seen: dict[str, int] = {}
+    for index, part in enumerate(parts):
+        if seen.setdefault(part.id, index) != index:
+            cause = f"duplicate id {brief(part.id)}, also at {place}[{seen[part.id]}]"
+            raise InputError(cause, f"{place}[{index}].id")
+    return seen
+
+
+def _check_edges(edges: Sequence[Edge], nodes: Collection[str]) -> None:
+    seen: dict[tuple[str, str], int] = {}
+    for index, edge in enumerate(edges):
+        ends = edge.source, edge.target
+        if edge.source not in nodes:
+            raise unknown("node", edge.source, nodes, f"edges[{index}].from")
+        if edge.target not in nodes:
+            raise unknown("node", edge.target, nodes, f"edges[{index}].to")
+        if edge.source == edge.target:
+            raise InputError(f"the edge joins {brief(edge.source)} to itself", f"edges[{index}]")
+        for arc in (ends,) if edge.one_way else (ends, ends[::-1]):
+            first = seen.setdefault(arc, index)
+            if first != index:
+                cause = f"duplicate edge {brief(arc[0])} -> {brief(arc[1])}, also at edges[{first}]"
+                if edges[first].source != edge.source:
+                    cause += " (an edge runs both ways unless it is one_way)"
+                raise InputError(cause, f"edges[{index}]")
+
+
+def _check_job(job: Job, nodes: Collection[str], place: str) -> None:
+    tasks = _unique_ids(job.tasks, place)
+    for t, task in enumerate(job.tasks):
+        if task.node not in nodes:
+            raise unknown("node", task.node, nodes, f"{place}[{t}].node")
+        for a, before in enumerate(task.after):
+            if before not in tasks:
+                raise unknown("task", before, tasks, f"{place}[{t}].after[{a}]")
+    try:
+        TopologicalSorter({task.id: task.after for task in job.tasks}).prepare()
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        chain = " after ".join(map(brief, cycle[:10])) + (" ..." if len(cycle) > 10 else "")
+        cause = f"the tasks of job {brief(job.id)} form a cycle: {chain}"
+        raise InputError(cause, f"{place}[{tasks[cycle[0]]}].after") from None
