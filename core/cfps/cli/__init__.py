@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
@@ -44,6 +45,10 @@ def _root(
     """
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line, and exit."""
     given = sys.argv[1:] if arguments is None else arguments
@@ -51,7 +56,9 @@ def main(arguments: list[str] | None = None) -> None:
     # Loading only the subcommand that runs keeps the start short.
     names = (words[0],) if words and words[0] in COMMANDS else COMMANDS
     try:
-        build_app(names)(words, prog_name="cfps")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            build_app(names)(words, prog_name="cfps")
     except CfpsError as error:
         if "--debug" in given:
             import traceback

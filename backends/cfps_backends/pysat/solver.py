@@ -1,0 +1,154 @@
+"""One RC2 instance, whose SAT solver also answers plain checks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from pysat.card import CardEnc, EncType
+from pysat.examples.musx import MUSX
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+from pysmt import operators as op
+
+from cfps.plugin import Session, Solver, Verdict
+
+if TYPE_CHECKING:
+    from pysmt.fnode import FNode
+
+_PAIRWISE_UP_TO = 6
+
+
+class _Interrupted(Exception):
+    """PySAT's tools would take an interrupted call for an unsatisfiable one."""
+
+
+class _RC2(RC2):  # type: ignore[misc]
+    def _map_extlit(self, literal: int) -> int:
+        return literal  # our variables come from its own pool
+
+    def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool:
+        answer: bool | None = self.oracle.solve_limited(list(assumptions), expect_interrupt=True)
+        if answer is None:
+            raise _Interrupted
+        return answer
+
+
+class PySatSolver(Solver):
+    """Clauses go in as they are; other formulas through Tseitin's encoding."""
+
+    def __init__(self, session: Session, engine: str, encoding: str) -> None:
+        self._engine, self._encoding = engine, getattr(EncType, encoding)
+        self._deadline = session.deadline
+        self._rc2 = _RC2(WCNF(), solver=engine)
+        self._exits = ExitStack()
+        self._exits.callback(self._rc2.delete)
+        self._exits.enter_context(session.deadline.interrupting(self._rc2.oracle.interrupt))
+        self._literals: dict[int, int] = {}
+        self._clauses: list[list[int]] = []
+        self._assumed: Sequence[FNode] = ()
+        self._model: list[int] | None = None
+
+    def add(self, formula: FNode) -> None:
+        parts = formula.args() if formula.node_type() == op.OR else (formula,)
+        self._add_clause(list(map(self._literal, parts)))
+
+    def add_at_most(self, literals: Sequence[FNode], bound: int) -> None:
+        numbers, pool = list(map(self._literal, literals)), self._rc2.pool
+        if bound == 1 and len(numbers) <= _PAIRWISE_UP_TO:
+            clauses = [[-a, -b] for a, b in combinations(numbers, 2)]
+        else:
+            encoded = CardEnc.atmost(numbers, bound, top_id=pool.top, encoding=self._encoding)
+            clauses, pool.top = encoded.clauses, max(pool.top, encoded.nv)
+        for clause in clauses:
+            self._add_clause(clause)
+
+    def add_cost(self, literal: FNode, weight: int) -> None:
+        self._rc2.add_clause([-self._literal(literal)], weight=weight)
+
+    def check(self, assumptions: Sequence[FNode]) -> Verdict:
+        self._assumed, self._model = assumptions, None
+        try:
+            found = self._rc2._call_oracle(list(map(self._literal, assumptions)))
+        except _Interrupted:
+            return Verdict.UNKNOWN
+        return Verdict.SAT if found else Verdict.UNSAT
+
+    def minimize(self) -> Verdict:
+        self._model = None
+        try:
+            return Verdict.SAT if self._rc2.compute_() else Verdict.UNSAT
+        except _Interrupted:
+            return Verdict.UNKNOWN
+
+    def value(self, symbol: FNode) -> bool:
+        if self._model is None:
+            self._model = self._rc2.oracle.get_model() or []
+        variable = self._literal(symbol)
+        return variable <= len(self._model) and self._model[variable - 1] > 0
+
+    def core(self) -> Sequence[FNode]:
+        members = set(self._rc2.oracle.get_core() or ())
+        return [literal for literal in self._assumed if self._literal(literal) in members]
+
+    def minimal_core(self, assumptions: Sequence[FNode]) -> Sequence[FNode] | None:
+        if self.check(()) is Verdict.UNSAT:  # MUSX raises in this case
+            return []
+        formula = WCNF()
+        for literal in assumptions:
+            formula.append([self._literal(literal)], weight=1)
+        formula.extend(self._clauses)
+        with MUSX(formula, solver=self._engine, verbosity=0) as musx:
+            solve_limited = musx.oracle.solve_limited
+
+            def solve(assumptions: list[int]) -> bool:
+                answer: bool | None = solve_limited(assumptions, expect_interrupt=True)
+                if answer is None or self._deadline.expired:
+                    raise _Interrupted
+                return answer
+
+            musx.oracle.solve = solve
+            try:
+                with self._deadline.interrupting(musx.oracle.interrupt):
+                    return [assumptions[number - 1] for number in musx.compute()]
+            except _Interrupted:
+                return None
+
+    def close(self) -> None:
+        self._exits.close()
+
+    def _add_clause(self, clause: list[int]) -> None:
+        self._clauses.append(clause)
+        self._rc2.oracle.add_clause(clause)
+
+    def _literal(self, formula: FNode) -> int:
+        key = formula.node_id()
+        literal = self._literals.get(key)
+        if literal is None:
+            literal = self._literals[key] = self._encode(formula)
+        return literal
+
+    def _encode(self, formula: FNode) -> int:
+        kind, parts = formula.node_type(), list(map(self._literal, formula.args()))
+        if kind == op.NOT:
+            return -parts[0]
+        self._rc2.pool.top += 1
+        variable: int = self._rc2.pool.top
+        if kind == op.BOOL_CONSTANT:
+            self._add_clause([variable if formula.constant_value() else -variable])
+        elif kind == op.OR:
+            self._define_or(variable, parts)
+        elif kind == op.AND:
+            self._define_or(-variable, [-part for part in parts])
+        elif kind == op.IMPLIES:
+            self._define_or(variable, [-parts[0], parts[1]])
+        elif kind != op.SYMBOL or not formula.symbol_type().is_bool_type():
+            raise TypeError("PySAT solves Boolean formulas only")
+        return variable
+
+    def _define_or(self, literal: int, parts: list[int]) -> None:
+        self._add_clause([-literal, *parts])
+        for part in parts:
+            self._add_clause([literal, -part])

@@ -1,0 +1,103 @@
+"""`cfps solve`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cfps
+from cfps.cli import options as shared
+from cfps.cli.display import live_progress, print_result
+from cfps.errors import InputError, Interrupted
+from cfps.files import require_writable
+from cfps.problem.result import Status
+
+EXIT_CODES = {Status.OPTIMAL: 0, Status.FEASIBLE: 0, Status.INFEASIBLE: 3, Status.UNKNOWN: 4}
+
+
+def command(
+    instance: shared.Instance,
+    backend: shared.Backend = None,
+    path_backend: shared.PathBackend = None,
+    capacity_backend: shared.CapacityBackend = None,
+    guidance: shared.Guidance = None,
+    core: shared.Core = None,
+    heuristic: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Run this heuristic; may be repeated.")
+    ] = None,
+    no_heuristics: Annotated[
+        bool, typer.Option("--no-heuristics", help="Run the exact search alone.")
+    ] = False,
+    no_presolve: Annotated[
+        bool, typer.Option("--no-presolve", help="Give the backends the whole models.")
+    ] = False,
+    time_limit: shared.TimeLimit = None,
+    first: Annotated[bool, typer.Option("--first", help="Stop at the first schedule.")] = False,
+    seed: shared.Seed = 0,
+    option: shared.Options = None,
+    plugin: shared.Plugins = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Audit cores and cuts on a second backend.")
+    ] = False,
+    trace: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each event as a line of JSON.")
+    ] = None,
+    as_json: shared.Json = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="RESULT", help="Save as .json, .yaml or .csv."),
+    ] = None,
+) -> None:
+    """Find a conflict-free schedule of least distance, or prove that there is none."""
+    if heuristic and no_heuristics:
+        raise InputError("--heuristic and --no-heuristics exclude each other")
+    problem = cfps.load(instance)
+    if not problem.routes and not problem.is_fleet:
+        raise InputError("this is a bare plant, with no routes or jobs", file=str(instance))
+    _require_safe_outputs(instance, [path for path in (output, trace) if path])
+    exit_code = None
+    try:
+        with live_progress() as on_progress, shared.stray_output_to_stderr():
+            result = cfps.solve(
+                problem,
+                backend=backend,
+                path_backend=path_backend,
+                capacity_backend=capacity_backend,
+                guidance=guidance,
+                core=core,
+                heuristics=() if no_heuristics else heuristic or None,
+                presolve=not no_presolve,
+                time_limit=time_limit,
+                first=first,
+                seed=seed,
+                check=check,
+                options=shared.parse_options(option),
+                plugins=plugin or (),
+                trace=trace,
+                on_progress=on_progress,
+            )
+    except Interrupted as interrupted:
+        result, exit_code = interrupted.result, 130
+    try:
+        if output:
+            cfps.save(result, output)
+    finally:  # a result that cannot be saved is still shown
+        if as_json:
+            from cfps.formats.jsontext import dumps
+            from cfps.formats.results import result_to_data
+
+            print(dumps(result_to_data(result), indent=1))
+        else:
+            print_result(result)
+    raise typer.Exit(exit_code or EXIT_CODES[result.status])
+
+
+def _require_safe_outputs(instance: Path, outputs: list[Path]) -> None:
+    taken = [instance.resolve()]
+    for path in outputs:
+        require_writable(path)
+        if path.resolve() in taken:
+            raise InputError("would overwrite the instance or another output", file=str(path))
+        taken.append(path.resolve())

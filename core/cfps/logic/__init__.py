@@ -1,0 +1,1 @@
+"""Formulas and solvers, with no knowledge of vehicles."""

@@ -1,0 +1,226 @@
+"""The capacity model for some tracks, with one kind of thing left to assumptions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from cfps.deadline import Deadline
+from cfps.models.capacity import CapacityModel
+from cfps.models.conflicts import Conflict, Track
+from cfps.models.items import Item, Rule
+from cfps.models.traffic import Stay, Timetable, Traffic, Trip
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pysmt.fnode import FNode
+
+    from cfps.logic.formulas import Formulas
+
+K = TypeVar("K", bound=Hashable)
+
+
+@dataclass
+class Question(Generic[K]):
+    """Can `formulas` hold when the `guards` of some keys are assumed?"""
+
+    formulas: list[FNode] = field(default_factory=list)
+    guards: dict[K, FNode] = field(default_factory=dict)
+    positions: Mapping[Track, Sequence[int]] = field(default_factory=dict)
+
+
+class Questions:
+    """Builds questions. On tightened traffic, only positions in a conflict get variables."""
+
+    def __init__(self, traffic: Traffic, manager: Formulas, deadline: Deadline) -> None:
+        self._traffic, self._manager, self._deadline = traffic, manager, deadline
+        self._model = CapacityModel(manager)
+        self._flags: dict[object, FNode] = {}
+        self._guarded: dict[object, FNode] = {}
+
+    def by_use(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[Item]:
+        """Assume the nodes and edges that legs use. The formulas hold for all paths.
+
+        Edges come first among the guards: a cut that does without them is the stronger.
+        """
+        m, model = self._manager, self._model
+        question: Question[Item] = self._question(tracks, conflicts)
+        nodes: dict[Item, FNode] = {}
+        detours: defaultdict[Trip, dict[FNode, int]] = defaultdict(dict)
+        contested: defaultdict[Track, list[int]] = defaultdict(list)
+        for rule, a, i, b, j, _, _ in conflicts:
+            contested[a] += (i,) if rule is Rule.NODE else (i, i + 1)
+            contested[b] += (j,) if rule is Rule.NODE else (j, j + 1)
+        for track in tracks:
+            self._deadline.check()
+            leg, stretch = track.leg, _stretch(track, contested[track])
+            for position in stretch:
+                if 0 < position < track.end:
+                    use = Item(Rule.USES_NODE, (leg,), (track.nodes[position],))
+                    nodes[use] = self._flag(use)
+                    bounds = model.any_path_through(leg, track.nodes[position])
+                    question.formulas.append(m.Implies(nodes[use], bounds))
+            for position in stretch[:-1]:
+                u, v = edge = track.nodes[position : position + 2]
+                use = Item(Rule.USES_EDGE, (leg,), edge)
+                guard = question.guards[use] = self._flag(use)
+                question.formulas.append(self._edge_use(use, track, position))
+                lost = self._traffic.network.length[u, v] + leg.to_target[v] - leg.to_target[u]
+                if leg.trip and lost:
+                    detours[leg.trip][guard] = lost
+        question.guards |= nodes
+        question.formulas += dict.fromkeys(map(self._when_used, conflicts))
+        question.formulas += self._batteries(detours)
+        return question
+
+    def by_leg(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[Track]:
+        """Assume whole paths, one assumption a leg."""
+        m = self._manager
+        question: Question[Track] = self._question(tracks, conflicts)
+        guards = question.guards = {track: self._flag(track) for track in tracks}
+        detours: defaultdict[Trip, dict[FNode, int]] = defaultdict(dict)
+        for track, positions in question.positions.items():
+            key = (track, *positions)
+            if key not in self._guarded:
+                self._guarded[key] = m.Implies(guards[track], self._drive(track, positions))
+            question.formulas.append(self._guarded[key])
+            if track.leg.trip and track.length > track.leg.shortest:
+                detours[track.leg.trip][guards[track]] = track.length - track.leg.shortest
+        meetings: defaultdict[tuple[Track, Track], list[Conflict]] = defaultdict(list)
+        for conflict in conflicts:
+            meetings[conflict.a, conflict.b].append(conflict)
+        for (a, b), shared in meetings.items():
+            if (a, b) not in self._guarded:
+                self._deadline.check()
+                turns = m.And(map(self._model.take_turns, shared))
+                self._guarded[a, b] = m.Implies(m.And(guards[a], guards[b]), turns)
+            question.formulas.append(self._guarded[a, b])
+        question.formulas += self._batteries(detours)
+        return question
+
+    def by_conflict(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[Item]:
+        """Assume the constraints (5) to (7), on fixed paths, as the paper does."""
+        question: Question[Item] = self._question(tracks, conflicts)
+        detours: defaultdict[Trip, int] = defaultdict(int)
+        for track, positions in question.positions.items():
+            question.formulas.append(self._drive(track, positions))
+            if track.leg.trip:
+                detours[track.leg.trip] += track.length - track.leg.shortest
+        question.formulas += [self._model.battery(*detour) for detour in detours.items()]
+        distinct = {}
+        for conflict in conflicts:  # the two legs at a stop both report its conflicts
+            self._deadline.check()
+            distinct[self._model.take_turns(conflict)] = conflict.item
+        for turns, item in distinct.items():
+            question.guards[item] = self._flag(item)
+            question.formulas.append(self._manager.Implies(question.guards[item], turns))
+        return question
+
+    def timetable(self, question: Question[K], value: Callable[[FNode], int]) -> Timetable:
+        """Read a model of a question on all legs. Positions without variables get times too."""
+        timetable: defaultdict[str, list[Stay]] = defaultdict(list)
+        for track, positions in question.positions.items():
+            leg, stays = track.leg, timetable[track.leg.route]
+            times = {p: [value(v) for v in self._model.times(track, p)] for p in positions}
+            if leg.index == 0:
+                stays.append(Stay(leg.origin.node, times[0][0], times[0][1], 0))
+            for start, end in pairwise(positions if leg.origin is not leg.destination else ()):
+                for position in range(start + 1, end):
+                    arrive = times[start][1] + track.offsets[position] - track.offsets[start]
+                    on_time = times[end][0] - track.offsets[end] + track.offsets[position]
+                    depart = on_time if position == end - 1 else arrive
+                    stays.append(Stay(track.nodes[position], arrive, depart))
+                stop = leg.destination.index if end == track.end else None
+                stays.append(Stay(track.nodes[end], times[end][0], times[end][1], stop))
+        return dict(timetable)
+
+    def _question(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[K]:
+        """What holds whatever is assumed."""
+        positions = {track: {0, track.end} for track in tracks}
+        for _, a, i, b, j, _, _ in conflicts:
+            positions[a].add(i)
+            positions[b].add(j)
+        indices: defaultdict[str, list[int]] = defaultdict(list)
+        for track in tracks:
+            indices[track.leg.route].append(track.leg.index)
+            if not self._traffic.tightened:
+                positions[track].update(range(track.end))
+        formulas: list[FNode] = []
+        for route, present in indices.items():
+            self._deadline.check()
+            legs = self._traffic.routes[route]
+            if self._traffic.tightened:  # narrowed windows stand in for the rest of the route
+                end = max(present) + 1
+                holds_back = end < len(legs) and not legs[end].shortest
+                legs = legs[min(present) : end + holds_back]
+            formulas.append(self._model.stop(legs[0].origin))
+            for leg in legs:
+                formulas += self._model.any_path(leg), self._model.stop(leg.destination)
+        return Question(formulas, {}, {t: sorted(p) for t, p in positions.items()})
+
+    def _flag(self, key: Item | Track) -> FNode:
+        if key not in self._flags:
+            self._flags[key] = self._manager.flag("a")
+        return self._flags[key]
+
+    def _drive(self, track: Track, positions: Sequence[int]) -> FNode:
+        self._deadline.check()
+        if len(track.path) == 1:
+            return self._manager.TRUE()
+        stays = [self._model.stay(track, position) for position in positions[1:-1]]
+        drives = [self._model.drive(track, start, end) for start, end in pairwise(positions)]
+        return self._manager.And(stays + drives)
+
+    def _passes(self, track: Track, position: int) -> list[FNode]:
+        """The guard for passing a position; none at a stop, which every path passes."""
+        if position in (0, track.end):
+            return []
+        return [self._flag(Item(Rule.USES_NODE, (track.leg,), (track.nodes[position],)))]
+
+    def _edge_use(self, use: Item, track: Track, position: int) -> FNode:
+        if use not in self._guarded:
+            ends = self._passes(track, position) + self._passes(track, position + 1)
+            follows = self._manager.And(self._model.drive(track, position, position + 1), *ends)
+            self._guarded[use] = self._manager.Implies(self._flag(use), follows)
+        return self._guarded[use]
+
+    def _when_used(self, conflict: Conflict) -> FNode:
+        if conflict not in self._guarded:
+            self._deadline.check()
+            m = self._manager
+            if conflict.rule is Rule.NODE:
+                guards = self._passes(conflict.a, conflict.i) + self._passes(conflict.b, conflict.j)
+            else:
+                guards = [self._flag(use) for use in conflict.item.uses]
+            self._guarded[conflict] = m.Implies(m.And(guards), self._model.take_turns(conflict))
+        return self._guarded[conflict]
+
+    def _batteries(self, detours: Mapping[Trip, Mapping[FNode, int]]) -> Iterator[FNode]:
+        for trip, lost in detours.items():
+            consequence = self._model.battery(trip, sum(lost.values()))
+            yield self._manager.Implies(self._manager.And(list(lost)), consequence)
+
+
+def _stretch(track: Track, contested: Sequence[int]) -> range:
+    """The positions that a core can need.
+
+    Before and after them the path is a shortest one, so the distance bounds say all there is.
+    """
+    leg, nodes, offsets = track.leg, track.nodes, track.offsets
+    if len(track.path) == 1 or (not contested and track.length == leg.shortest):
+        return range(0)
+    start, end = min(contested, default=track.end), max(contested, default=0)
+    while offsets[start] > leg.from_source[nodes[start]]:
+        start -= 1
+    end = max(start, end)
+    while track.length - offsets[end] > leg.to_target[nodes[end]]:
+        end += 1
+    if end == track.end - 1:  # no node is left to wait on for the window
+        end += 1
+    if leg.trip and track.length > leg.shortest:  # the battery counts every edge of a detour
+        start = 0
+    return range(start, end + 1)

@@ -1,0 +1,1 @@
+"""The loops that join models, backends and strategies."""

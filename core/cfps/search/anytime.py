@@ -1,0 +1,91 @@
+"""The proof and the heuristics on one set of routes, taking turns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+
+from cfps.extension import Blame
+from cfps.models.items import Paths
+from cfps.models.traffic import Timetable, Traffic
+from cfps.problem.result import ScheduledRoute
+from cfps.search.proof import PathProof
+from cfps.search.run import Run
+from cfps.search.scheduler import Scheduler
+from cfps.strategies import Heuristic
+
+
+class PathSearch:
+    """Call `step` until `finished`. Schedules go to the run; `proof` holds what is proven.
+
+    Turns are measured in steps and checks, never in seconds, so that a run can be repeated.
+    It is also the `SearchState` that heuristics get.
+    """
+
+    def __init__(
+        self,
+        run: Run,
+        traffic: Traffic,
+        present: Callable[[Timetable], Sequence[ScheduledRoute]],
+    ) -> None:
+        self._run, self._present = run, present
+        self.traffic, self.random, self.deadline = traffic, run.random, run.deadline
+        self.proof = PathProof(run, traffic)
+        self.best: Timetable | None = None
+        self._scheduler: Scheduler | None = None
+        self._heuristics: list[tuple[Heuristic, Iterator[Timetable | None]]] = []
+        for heuristic in run.toolkit.heuristics:
+            with Blame(heuristic):
+                self._heuristics.append((heuristic, iter(heuristic.timetables(self))))
+
+    @property
+    def paths(self) -> Paths:
+        """The shortest paths that no cut has ruled out yet."""
+        return self.proof.paths
+
+    @property
+    def finished(self) -> bool:
+        """Whether the paths left, if any, cannot beat the run's best schedule."""
+        return self.proof.finished or not self._run.improves(self.proof.distance)
+
+    def step(self) -> None:
+        """One turn each."""
+        self.run_heuristics(len(self.traffic.legs))
+        if self.finished or self._run.settled:
+            return
+        self.proof.step()
+        if self.proof.timetable is not None:
+            name = self._run.toolkit.capacity_backend.name
+            self._offer(self.proof.timetable, f"backend {name!r}")
+
+    def run_heuristics(self, steps: int) -> None:
+        """Give every heuristic this many steps."""
+        run = self._run
+        for entry in list(self._heuristics):
+            heuristic, timetables = entry
+            with run.meter.phase("heuristics"), Blame(heuristic):
+                for _ in range(steps):
+                    self.deadline.check()
+                    try:
+                        timetable = next(timetables)
+                    except StopIteration:
+                        self._heuristics.remove(entry)
+                        break
+                    if timetable is not None:
+                        self._offer(timetable, f"heuristic {heuristic.name!r}")
+                        if self.finished or run.settled:
+                            return
+
+    def schedule(self, paths: Paths) -> Timetable | None:
+        """Solve the capacity model for a path for every leg."""
+        self._scheduler = self._scheduler or Scheduler(self._run, self.traffic)
+        self._scheduler.place(paths)
+        with closing(self._scheduler.failures()) as failures:
+            next(failures, None)
+        return self._scheduler.timetable
+
+    def _offer(self, timetable: Timetable, source: str) -> None:
+        distance = self.traffic.distance(timetable)
+        if self._run.improves(distance):
+            self._run.offer(self._present(timetable), distance, source)
+            self.best = timetable

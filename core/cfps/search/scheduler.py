@@ -1,0 +1,157 @@
+"""Asks the capacity model about a set of paths, in small pieces where it can."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from cfps.errors import PluginError
+from cfps.logic.solvers import WatchedSolver
+from cfps.models.conflicts import Meetings, Track
+from cfps.models.items import Core, Item, Paths
+from cfps.models.network import Path
+from cfps.models.questions import Question, Questions
+from cfps.models.traffic import Leg, Timetable, Traffic
+from cfps.search.oracle import SolverOracle, extract_cores
+from cfps.search.run import Run
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from pysmt.fnode import FNode
+
+Group = tuple[Track, ...]
+
+
+class Scheduler:
+    """Holds one set of paths. After `place`, run `failures` out to learn if they have a schedule."""
+
+    def __init__(self, run: Run, traffic: Traffic) -> None:
+        self._run, self._traffic = run, traffic
+        self._questions = Questions(traffic, run.session.manager, run.deadline)
+        self._meetings = Meetings(traffic)
+        self._tracks: dict[tuple[Leg, Path], Track] = {}
+        self._suspects: dict[Group, None] = {}
+        self._cleared: set[frozenset[Track]] = set()
+        self.timetable: Timetable | None = None
+
+    def place(self, paths: Paths) -> None:
+        """Make `paths` the current ones."""
+        self.timetable = None
+        meetings = self._meetings
+        for leg, path in paths.items():
+            if leg in meetings.tracks and meetings.tracks[leg].path == path:
+                continue
+            self._run.deadline.check()
+            if (leg, path) not in self._tracks:
+                self._tracks[leg, path] = Track(self._traffic.network, leg, path)
+            meetings.place(track := self._tracks[leg, path])
+            if self._traffic.tightened:
+                self._suspects |= dict.fromkeys(self._suspects_with(track))
+
+    def failures(self) -> Generator[Callable[[], list[Core]], None, None]:
+        """For each group of legs that has no schedule, a function that extracts its cores.
+
+        Call it before moving on, or not at all. If there is no such group, `timetable` is set.
+        """
+        failed = False
+        for extract in self._local_failures():
+            failed = True
+            yield extract
+        if not failed:
+            yield from self._global_failures()
+
+    def conflict_cores(self) -> list[Core]:
+        """The paper's loop: take a core over (5) to (7), relax it, and repeat."""
+        tracks = self._all_tracks()
+        with self._run.meter.phase("build"):
+            question = self._questions.by_conflict(tracks, self._meetings.among(tracks))
+        guards, cores = dict(question.guards), []
+        with self._opened(question) as solver:
+            while not self._satisfiable(solver, list(guards.values())):
+                found = self._extract(question, solver, guards)
+                cores += found
+                if not all(core.items for core in found):
+                    break  # the paths are too long by themselves, so relaxing cannot help
+                relaxed = {item for core in found for item in core.items}
+                guards = {item: guard for item, guard in guards.items() if item not in relaxed}
+        return cores
+
+    def _all_tracks(self) -> list[Track]:
+        return [self._meetings.tracks[leg] for leg in self._traffic.legs]
+
+    def _suspects_with(self, track: Track) -> Iterator[Group]:
+        """Plain arithmetic only picks what to ask first. Every verdict is the backend's."""
+        if track.length > track.leg.longest:
+            yield (track,)
+            return
+        for other, conflicts in self._meetings.between[track].items():
+            if not any(all(c.can_lead(leader) for c in conflicts) for leader in (track, other)):
+                yield other, track
+
+    def _local_failures(self) -> Iterator[Callable[[], list[Core]]]:
+        for group in list(self._suspects):
+            current = all(track in self._meetings.between for track in group)
+            if current and frozenset(group) not in self._cleared:
+                question = self._by_use(group)
+                with self._opened(question) as solver:
+                    if not self._satisfiable(solver, list(question.guards.values())[::-1]):
+                        yield lambda: self._extract(question, solver, question.guards)  # noqa: B023
+                        continue
+                self._cleared.add(frozenset(group))
+            del self._suspects[group]
+
+    def _global_failures(self) -> Iterator[Callable[[], list[Core]]]:
+        tracks = self._all_tracks()
+        with self._run.meter.phase("build"):
+            question = self._questions.by_leg(tracks, self._meetings.among(tracks))
+        guards = dict(question.guards)
+        with self._opened(question) as solver:
+            while not self._satisfiable(solver, list(guards.values())):
+                blamed = set(solver.core())
+                group = tuple(track for track, guard in guards.items() if guard in blamed)
+                yield lambda: self._cores_of(group)  # noqa: B023
+                if not group:
+                    return
+                for track in group:
+                    del guards[track]
+            if len(guards) == len(tracks):
+                with self._run.meter.phase("capacity"):
+                    self.timetable = self._questions.timetable(question, solver.value)
+
+    def _cores_of(self, group: Group) -> list[Core]:
+        question = self._by_use(group)
+        with self._opened(question) as solver:
+            if self._satisfiable(solver, list(question.guards.values())[::-1]):
+                name = self._run.toolkit.capacity_backend.name
+                raise PluginError(f"backend {name!r} gave a core that it then found satisfiable")
+            return self._extract(question, solver, question.guards)
+
+    def _by_use(self, group: Group) -> Question[Item]:
+        with self._run.meter.phase("build"):
+            return self._questions.by_use(group, self._meetings.among(group))
+
+    @contextmanager
+    def _opened(self, question: Question[Any]) -> Iterator[WatchedSolver]:
+        run = self._run
+        with WatchedSolver(run.toolkit.capacity_backend, run.session) as solver:
+            with run.meter.phase("build"):
+                solver.add_all(question.formulas)
+            yield solver
+
+    def _satisfiable(self, solver: WatchedSolver, assumptions: Sequence[FNode]) -> bool:
+        self._run.meter.checks += 1
+        with self._run.meter.phase("capacity"):
+            return solver.satisfiable(assumptions)
+
+    def _extract(
+        self, question: Question[Item], solver: WatchedSolver, guards: dict[Item, FNode]
+    ) -> list[Core]:
+        meter = self._run.meter
+        with meter.phase("cores"):
+            oracle = SolverOracle(solver, guards)
+            cores = extract_cores(self._run.toolkit.core, oracle)
+        meter.core_checks += oracle.calls
+        meter.core_sizes += [len(core.items) for core in cores]
+        return cores

@@ -1,0 +1,11 @@
+"""Guidance strategies, one a file."""
+
+from cfps.plugin import Guidance, hookimpl
+from cfps_plugins.guidance.none import Unguided
+from cfps_plugins.guidance.paper import Paper
+from cfps_plugins.guidance.sound import Sound
+
+
+@hookimpl
+def cfps_guidance() -> list[Guidance]:
+    return [Sound(), Paper(), Unguided()]

@@ -1,0 +1,17 @@
+"""Cuts that lose no solution.
+
+A core of uses comes from formulas that hold for every choice of paths, so no paths that make all
+of those uses have a schedule.
+"""
+
+from cfps.plugin import Cut, Failure, Guidance
+
+
+class Sound(Guidance):
+    """For each core, rule out that its nodes and edges are all used again."""
+
+    name = "sound"
+    keeps_solutions = True
+
+    def cuts(self, failure: Failure) -> list[Cut]:
+        return [Cut(core.items) for core in failure.path_cores()]
