@@ -15,7 +15,7 @@ from cfps.problem.result import Progress, Result
 from cfps.registry import Registry
 from cfps.search.events import trace_writer
 from cfps.search.routes import solve_routes
-from cfps.search.run import conduct
+from cfps.search.run import Run, conduct
 from cfps.settings import Settings
 from cfps.strategies import CoreStrategy, Guidance, Heuristic
 from cfps.toolkit import assemble
@@ -84,7 +84,11 @@ def solve(
     if isinstance(heuristics, str | Heuristic):
         heuristics = [heuristics]
     settings = Settings(
-        *map(name_of, (backend, path_backend, capacity_backend, guidance, core)),
+        backend=name_of(backend),
+        path_backend=name_of(path_backend),
+        capacity_backend=name_of(capacity_backend),
+        guidance=name_of(guidance),
+        core=name_of(core),
         heuristics=None if heuristics is None else tuple(map(name_of, heuristics)),
         presolve=presolve,
         time_limit=time_limit,
@@ -99,4 +103,12 @@ def solve(
         observers = registry.observers()
         if trace is not None:
             observers.append(stack.enter_context(trace_writer(trace)))
-        return conduct(solve_routes, problem, toolkit, observers, on_progress)
+        return conduct(_search_for(problem), problem, toolkit, observers, on_progress)
+
+
+def _search_for(problem: Problem) -> Callable[[Run], None]:
+    if not problem.is_fleet:
+        return solve_routes
+    from cfps.search.fleet import solve_fleet
+
+    return solve_fleet

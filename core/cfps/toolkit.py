@@ -105,7 +105,9 @@ def assemble(settings: Settings, registry: Registry) -> Toolkit:
 
 def options_of(plugin: Plugin) -> dict[str, Any]:
     """A plugin's options and their values."""
-    fields = dataclasses.fields(plugin) if dataclasses.is_dataclass(plugin) else ()
+    fields: tuple[dataclasses.Field[Any], ...] = ()
+    if dataclasses.is_dataclass(type(plugin)):
+        fields = dataclasses.fields(plugin)  # type: ignore[arg-type]
     return {field.name: getattr(plugin, field.name) for field in fields if field.init}
 
 
@@ -122,7 +124,7 @@ def _require_sane(settings: Settings) -> None:
 
 
 def _require_known_owners(settings: Settings, registry: Registry) -> None:
-    """Options for a plugin that takes no part are fine, as in a study's matrix, but must be valid."""
+    """Options for a plugin that takes no part, as in a study's matrix, must still be valid."""
     if not settings.options:
         return
     bases: tuple[Any, ...] = (Backend, CoreStrategy, Guidance, Heuristic)

@@ -24,8 +24,8 @@ def in_fork(work: Callable[[], T], deadline: Deadline) -> T | None:
     if not child:
         try:
             os.close(reader)
-            with open(writer, "wb") as pipe:
-                pickle.dump(work(), pipe)
+            with open(writer, "wb") as back:
+                pickle.dump(work(), back)
         finally:
             os._exit(0)
     os.close(writer)

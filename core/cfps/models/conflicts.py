@@ -13,7 +13,7 @@ from cfps.models.traffic import Leg, Traffic
 
 
 class Track:
-    """A leg on one path. Position 0 is its origin and `end` its destination, even if it is empty."""
+    """A leg on one path. Position 0 is its origin and `end` its destination, even when empty."""
 
     __slots__ = (
         "arrive_by",

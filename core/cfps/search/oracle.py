@@ -45,7 +45,8 @@ class SolverOracle:
 
     def smallest(self) -> Core:
         """The smallest set that the solver has refuted."""
-        return self.in_order(Core(min(self._refuted, key=len), minimal=False))
+        members = min(self._refuted, key=len)
+        return self.in_order(Core(members, minimal=False))
 
     def refutes(self, core: Core) -> bool:
         """Whether the solver finds `core` unsatisfiable. That is mostly known already."""

@@ -109,6 +109,8 @@ class PathProof:
                     self._report(failure.cores, [])
                 raise
         cuts = list(dict.fromkeys(cuts))
+        if self._run.auditor and guidance.keeps_solutions:
+            self._run.auditor.check_cuts(self.traffic, self.paths, cuts)
         self.complete &= guidance.keeps_solutions or not cuts
         if not any(cut.excludes(self.paths) for cut in cuts):
             cuts.append(Cut.against(self.paths))

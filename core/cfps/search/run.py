@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cfps.backend import Session
 from cfps.deadline import Deadline, Stopped, enforced
@@ -20,6 +20,9 @@ from cfps.search.events import TRACE_FORMAT, Observer
 from cfps.search.meter import Meter
 from cfps.toolkit import Toolkit
 from cfps.verifier import verify
+
+if TYPE_CHECKING:
+    from cfps.audit import Auditor
 
 
 class Run:
@@ -44,6 +47,11 @@ class Run:
         self._routes: tuple[ScheduledRoute, ...] = ()
         self._infeasible = False
         self._reason: str | None = None
+        self.auditor: Auditor | None = None
+        if self.settings.check:
+            from cfps import audit
+
+            self.auditor = audit.Auditor(self)
 
     @property
     def settled(self) -> bool:

@@ -25,7 +25,7 @@ Group = tuple[Track, ...]
 
 
 class Scheduler:
-    """Holds one set of paths. After `place`, run `failures` out to learn if they have a schedule."""
+    """Holds one set of paths. After `place`, `failures` tells whether they have a schedule."""
 
     def __init__(self, run: Run, traffic: Traffic) -> None:
         self._run, self._traffic = run, traffic
@@ -154,4 +154,6 @@ class Scheduler:
             cores = extract_cores(self._run.toolkit.core, oracle)
         meter.core_checks += oracle.calls
         meter.core_sizes += [len(core.items) for core in cores]
+        if self._run.auditor:
+            self._run.auditor.check_cores(question.formulas, guards, cores)
         return cores
