@@ -19,7 +19,9 @@ def fleet_route(
 ) -> Route | None:
     """The route that `trip` claims to drive; None if it names an unknown vehicle or task."""
     names = _served(trip)
-    if trip.vehicle not in vehicles or any(name not in tasks for name in names):
+    if trip.vehicle is None or trip.vehicle not in vehicles:
+        return None
+    if any(name not in tasks for name in names):
         return None
     depot = Stop(vehicles[trip.vehicle].depot)
     stops = [Stop(task.node, task.window, task.service) for task in map(tasks.__getitem__, names)]

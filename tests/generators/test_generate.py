@@ -1,0 +1,125 @@
+"""Generated instances are what the options say, and the planted ones are feasible."""
+
+import json
+import os
+from collections import Counter
+from itertools import pairwise
+
+import networkx as nx
+import pytest
+
+import cfps
+import oracle
+from cfps.cli import main
+from cfps.generators import generate_with_plan
+from cfps.generators.tiny import tight_problem
+from helpers import run_cfps
+
+FAMILIES = ["grid", "warehouse", "corridor"]
+
+
+def with_plan(family, **options):
+    usual = {
+        "size": 4,
+        "vehicles": 6,
+        "stops": 3,
+        "slack": 0,
+        "planted": True,
+        "jobs": 0,
+        "seed": 0,
+    }
+    return generate_with_plan(family, **usual | options)
+
+
+def graph_of(problem):
+    return nx.DiGraph([(*arc, {"weight": edge.length}) for arc, edge in problem.arcs.items()])
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("jobs", [0, 1, 17])
+@pytest.mark.parametrize(("size", "vehicles"), [(2, 1), (2, 9), (3, 5), (6, 14)])
+def test_the_planted_schedule_is_valid(family, jobs, size, vehicles):
+    for seed in range(3):
+        problem, plan = with_plan(family, size=size, vehicles=vehicles, jobs=jobs, seed=seed)
+        assert cfps.verify(problem, plan) == []
+        assert len(problem.vehicles or problem.routes) == vehicles
+        assert len(problem.jobs) == jobs
+        assert nx.is_strongly_connected(graph_of(problem))
+        assert len({(node.x, node.y) for node in problem.nodes}) == len(problem.nodes)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_unplanted_windows_ignore_the_other_vehicles(family):
+    problem, plan = with_plan(family, planted=False, slack=5)
+    assert cfps.verify(problem, plan)
+    graph = graph_of(problem)
+    for route in problem.routes:
+        assert len(route.stops) == 5
+        for a, b in pairwise(route.stops):
+            leave = a.window[0] + a.service if a.window else 0
+            arrive = leave + nx.dijkstra_path_length(graph, a.node, b.node)
+            assert b.window == (arrive, arrive + 5)
+
+
+def test_a_busy_fleet_must_recharge_and_has_typed_jobs():
+    problem = cfps.generate(size=6, vehicles=2, jobs=24)
+    graph = graph_of(problem)
+    loaded = sum(nx.dijkstra_path_length(graph, *(t.node for t in j.tasks)) for j in problem.jobs)
+    assert loaded > sum(vehicle.range for vehicle in problem.vehicles)
+    assert {job.vehicle_types for job in problem.jobs} == {None, ("tug",), ("forklift",)}
+    assert all(job.tasks[1].after == (job.tasks[0].id,) for job in problem.jobs)
+
+
+def test_a_grid_lacks_some_edges_and_has_a_hub_for_two_vehicles():
+    problem = cfps.generate(size=10, vehicles=10)
+    assert (len(problem.nodes), len(problem.edges), len(problem.hubs)) == (100, 153, 5)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"family": "gird"}, "did you mean 'grid'"),
+        ({"size": 1}, "size: must be a whole number of at least 2, not 1"),
+        ({"vehicles": 0}, "vehicles: must be"),
+        ({"stops": 0}, "stops: must be"),
+        ({"slack": 0.5}, "slack: must be"),
+        ({"jobs": -1}, "jobs: must be"),
+        ({"seed": None}, "seed: must be"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises(cfps.InputError, match=message):
+        cfps.generate(**options)
+
+
+def test_the_seed_alone_decides():
+    words = "generate", "warehouse", "--size", 3, "--jobs", 7
+    first, second = (run_cfps(*words, env=os.environ | {"PYTHONHASHSEED": h}) for h in "12")
+    assert first.stdout == second.stdout
+    assert len(json.loads(first.stdout)["jobs"]) == 7
+    assert cfps.generate(seed=1) != cfps.generate(seed=2)
+
+
+def test_the_command_writes_what_the_function_makes(tmp_path):
+    file = tmp_path / "made.yaml"
+    words = "generate corridor --size 3 --vehicles 2 --stops 1 --slack 7 --no-planted --seed 4 -o"
+    with pytest.raises(SystemExit, match="0"):
+        main([*words.split(), str(file)])
+    assert cfps.load(file) == cfps.generate(
+        "corridor", size=3, vehicles=2, stops=1, slack=7, planted=False, seed=4
+    )
+
+
+def test_the_command_refuses_stops_for_a_fleet(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["generate", "--jobs", "3", "--stops", "2"])
+    assert "--stops is for routes" in capsys.readouterr().err
+
+
+def test_tight_problems_are_small_and_varied():
+    problems = [tight_problem(seed) for seed in range(150)]
+    assert problems[7] == tight_problem(7)
+    assert {len(problem.nodes) for problem in problems} == set(range(5, 13))
+    assert {len(problem.routes) for problem in problems} == {2, 3, 4, 5}
+    kinds = Counter(oracle.kind(problem) for problem in problems if len(problem.nodes) == 5)
+    assert set(kinds) == {"direct", "detour", "jam"}
