@@ -1,0 +1,121 @@
+"""Prioritised planning with repair.
+
+Legs are planned one at a time around those already planned. A leg may displace others at a price,
+and they are planned again; a leg that is displaced often grows dear, as in negotiated routing
+(McMurchie and Ebeling, FPGA 1995). Once all have a plan, legs with a detour are planned again the
+same way, and the change is kept unless the total grew.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Iterator
+from math import inf
+
+from cfps.plugin import Heuristic, Leg, SearchState, Timetable
+from cfps_plugins.heuristics.board import Board, Plan
+from cfps_plugins.heuristics.planner import LegPlanner
+
+_MOST_REPLANS_A_MOVE = 12
+
+
+class Prioritised(Heuristic):
+    """Prioritised planning over safe intervals, then repair of a few legs at a time."""
+
+    name = "prioritised"
+    by_default = True
+
+    def timetables(self, state: SearchState) -> Iterator[Timetable | None]:
+        repair = _Repair(state)
+        yield from repair.construct()
+        board, best = repair.board, inf
+        while True:
+            if board.detour < best:
+                best = board.detour
+                yield board.timetable()
+            if not board.detour:
+                return
+            # Each timetable is verified, so gather the gains of a whole sweep into one.
+            detouring = [leg for leg in state.traffic.legs if board.plans[leg].detour]
+            state.random.shuffle(detouring)
+            for leg in detouring:
+                yield from repair.shorten(leg)
+
+
+class _Repair:
+    def __init__(self, state: SearchState) -> None:
+        self._state, self.board = state, Board(state.traffic)
+        lengths = state.traffic.network.length.values()
+        self._edge = max(1, sum(lengths) // max(1, len(lengths)))
+        self._undo: dict[Leg, Plan | None] = {}
+
+    def construct(self) -> Iterator[None]:
+        """Plan until every leg has a plan. On an infeasible instance that is never."""
+        displaced: Counter[Leg] = Counter()
+        random = self._state.random.random
+        waiting = deque(self._state.traffic.legs)
+
+        def price(victim: Leg) -> float:
+            return self._edge * (0.5 + displaced[victim]) * (0.5 + random())
+
+        while waiting:
+            yield None
+            leg = waiting.popleft()
+            victims = self._plan(leg, price, inf)
+            if victims is None:  # its trip's other detours have used up the range
+                victims = [
+                    other for other in (leg.trip.legs if leg.trip else ()) if self._lift(other)
+                ]
+                waiting.append(leg)
+            displaced.update(victims)
+            waiting.extendleft(victims)
+
+    def shorten(self, leg: Leg) -> Generator[None, None, None]:
+        """Try to give `leg` a shorter path at the expense of others."""
+        board, random = self.board, self._state.random.random
+        limit, own = board.detour, board.plans[leg].detour
+        if not own:
+            return
+        self._undo = {}
+        self._lift(leg)
+        moved: Counter[Leg] = Counter()
+        unit = own * random() * 0.7
+
+        def price(victim: Leg) -> float:
+            return (unit + self._edge * moved[victim]) * (0.5 + random()) + 0.01
+
+        waiting = [leg]
+        while waiting and moved.total() < _MOST_REPLANS_A_MOVE:
+            yield None
+            leg = waiting[0]
+            victims = self._plan(leg, price, limit - board.detour + unit + self._edge)
+            if victims is None or board.detour > limit:
+                break
+            moved[leg] += 1
+            waiting = waiting[1:] + victims
+            unit = self._edge * random()
+        if waiting:
+            for leg, plan in self._undo.items():
+                board.put(leg, plan)
+
+    def _plan(self, leg: Leg, price: Callable[[Leg], float], budget: float) -> list[Leg] | None:
+        """Plan a leg and lift its victims; None if it has no plan within the budget."""
+        board = self.board
+        found = LegPlanner(board, leg, price).plan(budget, self._state.deadline)
+        if found is None:
+            return None
+        plan, victims = found
+        lifted = [victim for victim in victims if self._lift(victim)]
+        board.put(leg, plan)
+        last = leg.trip.legs[-1] if leg.trip else None
+        if last in board.plans and (following := board.after.get(last)) in board.plans:
+            stay = board.plans[following].stays[0].depart - board.plans[last].stays[-1].arrive
+            if stay < board.service_after(last) and self._lift(following):
+                lifted.append(following)
+        return lifted
+
+    def _lift(self, leg: Leg) -> bool:
+        plan = self.board.plans.get(leg)
+        self._undo.setdefault(leg, plan)
+        self.board.put(leg, None)
+        return plan is not None
