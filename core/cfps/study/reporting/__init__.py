@@ -1,0 +1,1 @@
+"""From the rows of a study to its tables, its figures and its page."""

@@ -1,0 +1,234 @@
+"""The report's figures, sized for a paper's page. None relies on colour alone."""
+
+from __future__ import annotations
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from cfps.study.reporting.markup import Table
+from cfps.study.reporting.scores import Contestant, virtual_best
+
+MOST_SHOWN = 12
+_LEAST_SECONDS = 0.001  # shorter times are noise, and 0 has no logarithm
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
+_MARKERS = "os^Dv<>PXph*"
+_HATCHES = ("", "////", "", "....", "", "\\\\\\\\", "", "----")
+_STYLE = {
+    "font.size": 8,
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "axes.titlesize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E5E5E5",
+    "grid.linewidth": 0.5,
+    "hatch.linewidth": 0.4,
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a name is a dollar sign
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none",
+    "svg.hashsalt": "cfps",
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure, as its files."""
+
+    name: str
+    title: str
+    note: str
+    svg: bytes
+    pdf: bytes
+
+
+def draw(field: Sequence[Contestant], phases: Table) -> list[Drawing]:
+    """Every figure that these contestants allow."""
+    if not field:
+        return []
+    ranked = sorted(range(len(field)), key=lambda index: field[index].par2)
+    chosen = sorted(ranked[:MOST_SHOWN])
+    shown, best = [field[index] for index in chosen], virtual_best(field)
+    cut = f" Only the {MOST_SHOWN} best by PAR-2 are drawn." if len(field) > MOST_SHOWN else ""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing")  # the docs name this limit
+        plots = {
+            "cactus": (
+                _cactus(shown, best),
+                "Cactus plot",
+                "Each configuration's solved runs, in order of time. Lower and longer is better.",
+            ),
+            "profile": (
+                _profile(shown, best),
+                "Performance profile",
+                "The share of all runs solved within a factor of the quickest configuration. "
+                "Unsolved runs keep a curve below 100 %.",
+            ),
+            "phases": (_phases(phases, chosen), phases.title, phases.note),
+        }
+        if len(shown) > 1:
+            plots["scatter"] = (
+                _scatter(shown),
+                "Scatter plots",
+                f"Seconds against those of {shown[0].name}; below the diagonal is quicker. "
+                "Crosses on a dashed line are runs that one of the two did not solve.",
+            )
+        return [
+            Drawing(name, title, note + cut, _saved(figure, "svg"), _saved(figure, "pdf"))
+            for name, (figure, title, note) in plots.items()
+        ]
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
+    file = io.BytesIO()
+    undated = {"Date": None} if kind == "svg" else {"CreationDate": None}
+    figure.savefig(file, format=kind, metadata=undated)
+    figure.set_layout_engine("none")  # the next format keeps this layout
+    return file.getvalue()
+
+
+def _wrapped(name: str, width: int = 28) -> str:
+    return "\n".join(textwrap.wrap(name, width, max_lines=2, placeholder="…"))
+
+
+def _plain_logarithmic(axis: Any, low: float, high: float) -> None:
+    """Ticks that read 0.1, 1, 10, with 2 and 5 between them on a short axis."""
+    steps = (1, 2, 5) if high / low < 60 else (1,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=8))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _curves(curves: int) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(5.5, max(2.8, 0.3 * curves)), layout="constrained")
+    axes = figure.add_subplot()
+    axes.grid()
+    return figure, axes
+
+
+def _look(index: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": _MARKERS[index],
+        "markersize": 3.5,
+        "markerfacecolor": "none",
+        "markeredgewidth": 0.8,
+        "linewidth": 1,
+    }
+
+
+def _legend(figure: Figure, handles: Sequence[Any], names: Sequence[str]) -> None:
+    legend = figure.legend(handles, ["."] * len(names), loc="outside right upper")
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(_wrapped(name))  # as a label, a name that starts with _ would be dropped
+
+
+def _cactus(field: Sequence[Contestant], best: Contestant) -> Figure:
+    figure, axes = _curves(len(field) + 1)
+    drawn = [*field, best] if len(field) > 1 else field
+    lines = []
+    for index, each in enumerate(drawn):
+        times = sorted(max(score.seconds, _LEAST_SECONDS) for score in each.solved)
+        look = {"color": "black", "linestyle": ":"} if each is best else _look(index)
+        marked = list(range(len(times) - 1, -1, -max(1, len(best.scores) // 20)))
+        lines += axes.plot(range(1, len(times) + 1), times, markevery=marked or None, **look)
+    limit = max(each.scores[0].row.configuration.time_limit for each in field)
+    least = min((score.seconds for score in best.solved), default=limit / 100)
+    low, high = max(least, _LEAST_SECONDS) / 1.5, max(limit, _LEAST_SECONDS) * 1.5
+    axes.set(yscale="log", ylim=(low, high), xlim=(0, len(best.scores) * 1.03))
+    axes.set(xlabel=f"runs solved, of {len(best.scores)}", ylabel="time (s)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    _plain_logarithmic(axes.yaxis, low, high)
+    lines.append(axes.axhline(limit, color="grey", linestyle="--", linewidth=0.7))
+    _legend(figure, lines, [*(f"{e.name} ({len(e.solved)})" for e in drawn), "time limit"])
+    return figure
+
+
+def ratios(contestant: Contestant, best: Contestant) -> list[float]:
+    """For each solved run, its time over the quickest on that case, in rising order."""
+    return sorted(
+        max(own.seconds, _LEAST_SECONDS) / max(least.seconds, _LEAST_SECONDS)
+        for own, least in zip(contestant.scores, best.scores, strict=True)
+        if own.solved
+    )
+
+
+def _profile(field: Sequence[Contestant], best: Contestant) -> Figure:
+    figure, axes = _curves(len(field))
+    curves = [ratios(each, best) for each in field]
+    end = max(2, 1.2 * max((curve[-1] for curve in curves if curve), default=1))
+    lines = []
+    for index, curve in enumerate(curves):
+        shares = {1.0: 0.0} | {r: 100 * (n + 1) / len(best.scores) for n, r in enumerate(curve)}
+        shares[end] = max(shares.values())
+        look = _look(index)
+        look.update(markevery=(0.1 * index / len(curves), 0.1), clip_on=False)
+        lines += axes.step(list(shares), list(shares.values()), where="post", **look)
+    axes.set(xscale="log", xlim=(1, end), ylim=(0, 102))
+    axes.set(xlabel="time over the quickest configuration's", ylabel="runs solved (%)")
+    _plain_logarithmic(axes.xaxis, 1, end)
+    _legend(figure, lines, [each.name for each in field])
+    return figure
+
+
+def _scatter(field: Sequence[Contestant]) -> Figure:
+    base, others = field[0], field[1:]
+    across = 2 if len(others) == 4 else min(3, len(others))
+    down = math.ceil(len(others) / across)
+    side = 3.0 if len(others) == 1 else 2.3
+    figure = Figure(figsize=(side * across, side * down), layout="constrained")
+    edge = 2 * max(_LEAST_SECONDS, *(e.scores[0].row.configuration.time_limit for e in field))
+    least = min((s.seconds for each in field for s in each.solved), default=edge / 100)
+    low, high = max(least, _LEAST_SECONDS) / 1.5, edge * 1.5
+    for index, other in enumerate(others, start=1):
+        axes = figure.add_subplot(down, across, index, xscale="log", yscale="log", aspect=1)
+        axes.plot([low, edge], [low, edge], color="grey", linewidth=0.7)
+        axes.plot([low, edge, edge], [edge, edge, low], "--", color="grey", linewidth=0.7)
+        points = [
+            [max(s.seconds, _LEAST_SECONDS) if s.solved else edge for s in pair]
+            for pair in zip(base.scores, other.scores, strict=True)
+        ]
+        for solved, look in ((True, _look(index)), (False, _look(index) | {"marker": "x"})):
+            own = [point for point in points if (edge not in point) == solved]
+            axes.plot([x for x, _ in own], [y for _, y in own], linestyle="", **look)
+        axes.set(xlim=(low, high), ylim=(low, high))
+        axes.set(xlabel=_wrapped(f"{base.name} (s)"), ylabel=_wrapped(f"{other.name} (s)"))
+        for axis in (axes.xaxis, axes.yaxis):
+            _plain_logarithmic(axis, low, high)
+        axes.minorticks_off()
+    return figure
+
+
+def _phases(table: Table, chosen: Sequence[int]) -> Figure:
+    rows: list[Any] = [table.rows[index] for index in chosen]
+    figure = Figure(figsize=(5.5, max(2.0, 0.7 + 0.32 * len(rows))), layout="constrained")
+    axes = figure.add_subplot()
+    looks = [*zip(cycle(_COLOURS), cycle(_HATCHES), table.columns[1:-2], strict=False)]
+    looks += [("#BBBBBB", "", table.columns[-2]), ("#555555", "xxxx", table.columns[-1])]
+    starts, bars, names = [0.0] * len(rows), [], []
+    for position, (colour, hatch, column) in enumerate(looks, start=1):
+        widths = [row[position] for row in rows]
+        if any(widths):
+            look: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white"}
+            bars.append(axes.barh(range(len(rows)), widths, 0.7, starts, linewidth=0.4, **look))
+            names.append(column.title.lower())
+            starts = [start + width for start, width in zip(starts, widths, strict=True)]
+    axes.set_yticks(range(len(rows)), [_wrapped(row[0]) for row in rows])
+    axes.set(xlabel="mean time a run (s)", ylim=(len(rows) - 0.5, -0.5))
+    axes.set_xlim(0, 1.03 * max(starts) or 1)
+    axes.grid(axis="x")
+    if bars:
+        _legend(figure, bars, names)
+    return figure
