@@ -22,6 +22,10 @@ class Oracle(Protocol):
     calls: int
     """The checks asked for so far."""
 
+    @property
+    def deadline(self) -> Deadline:
+        """Call its `check` in any long loop that asks the oracle nothing."""
+
     def satisfiable(self, items: Iterable[Item]) -> bool:
         """Whether these items can all hold."""
 

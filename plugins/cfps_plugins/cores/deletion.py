@@ -4,7 +4,7 @@ Try the set without each item in turn. Where it still fails, the item goes, and 
 the solver's own core leaves out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cfps.plugin import Core, CoreStrategy, Item, Oracle
 
@@ -15,12 +15,18 @@ class Deletion(CoreStrategy):
     name = "deletion"
 
     def extract(self, items: Sequence[Item], oracle: Oracle) -> Core:
-        needed: list[Item] = []
-        untested = oracle.core()
-        while untested:
-            candidate = untested.pop(0)
-            if oracle.satisfiable(needed + untested):
-                needed.append(candidate)
-            else:
-                untested = [item for item in oracle.core() if item not in needed]
-        return Core(needed, minimal=True)
+        return shrink(oracle.core(), oracle)
+
+
+def shrink(unsatisfiable: Iterable[Item], oracle: Oracle) -> Core:
+    """A minimal core among these items, which are tried in their order."""
+    needed: list[Item] = []
+    untested = list(unsatisfiable)
+    while untested:
+        candidate = untested.pop(0)
+        if oracle.satisfiable(needed + untested):
+            needed.append(candidate)
+        else:
+            blamed = set(oracle.core())
+            untested = [item for item in untested if item in blamed]
+    return Core(needed, minimal=True)
