@@ -36,14 +36,16 @@ def require_known_format(data: Any) -> None:
         raise InputError(f"expected {FORMAT}, found {brief(version)}", "format")
 
 
-def decode(data: Any, record: type[Record]) -> Record:
+def decode(data: Any, record: type[Record], place: str | None = None) -> Record:
     """`data` as a `record`: a msgspec Struct, or any type made of them and of Fractions."""
     try:
         return msgspec.convert(data, record, dec_hook=_fraction)
     except msgspec.ValidationError as error:
-        raise _reworded(str(error), data, record) from None
+        reworded = _reworded(str(error), data, record)
+        inner = ".".join(filter(None, (place, reworded.place))).replace(".[", "[")
+        raise InputError(reworded.cause, inner or None) from None
     except UnicodeError:
-        raise InputError("a key or a value is not valid Unicode") from None
+        raise InputError("a key or a value is not valid Unicode", place) from None
 
 
 def _fraction(kind: type, value: object) -> Fraction:

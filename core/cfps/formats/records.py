@@ -44,7 +44,7 @@ class Stop(_Strict):
 
     node: Name
     window: tuple[Time, Time] | None = None
-    service: Time = Fraction(0)
+    service: Time = field(default_factory=Fraction)
 
 
 class Route(_Strict):
@@ -52,7 +52,7 @@ class Route(_Strict):
 
     id: Name
     stops: Annotated[tuple[Stop, ...], _NOT_EMPTY]
-    start: Time = Fraction(0)
+    start: Time = field(default_factory=Fraction)
 
 
 class Vehicle(_Strict):
@@ -71,7 +71,7 @@ class Task(_Strict):
     id: Name
     node: Name
     window: tuple[Time, Time] | None = None
-    service: Time = Fraction(0)
+    service: Time = field(default_factory=Fraction)
     after: tuple[Name, ...] = ()
 
 
@@ -89,7 +89,7 @@ class Instance(_Strict, kw_only=True):
     schema: str | None = field(default=None, name="$schema")
     format: Literal[1] = 1
     horizon: Time | None = None
-    gamma: Positive = Fraction(1)
+    gamma: Positive = field(default_factory=lambda: Fraction(1))
     nodes: Annotated[tuple[Node, ...], _NOT_EMPTY]
     edges: tuple[Edge, ...]
     routes: tuple[Route, ...] = ()

@@ -45,7 +45,7 @@ def loads(text: str) -> Any:
 
 
 def dumps(data: Any) -> str:
-    """`data` as YAML, with every text value in quotes so that no reader takes it for another type."""
+    """`data` as YAML, with text in quotes so that no reader takes it for another type."""
     plain = jsontext.loads(jsontext.dumps(data))
     return str(yaml.serialize(_node(plain), Dumper=yaml.SafeDumper, allow_unicode=True, width=200))
 

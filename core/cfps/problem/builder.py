@@ -18,15 +18,23 @@ class Builder:
     """Collects the parts of a problem; `build` checks them. The float 0.1 is one tenth.
 
     Wherever a node is wanted, its id will do, and so will what `node` returned.
+    Given a `base`, such as a converted plant, the builder starts with all that it holds.
     """
 
-    def __init__(self, *, horizon: Number | None = None, gamma: Number = 1) -> None:
-        self._horizon, self._gamma = horizon, gamma
-        self._nodes: list[Node] = []
-        self._edges: list[Edge] = []
-        self._routes: list[Route] = []
-        self._vehicles: list[Vehicle] = []
-        self._jobs: list[Job] = []
+    def __init__(
+        self,
+        base: Problem | None = None,
+        *,
+        horizon: Number | None = None,
+        gamma: Number | None = None,
+    ) -> None:
+        self._horizon = base.horizon if base and horizon is None else horizon
+        self._gamma = gamma if gamma is not None else base.gamma if base else 1
+        self._nodes = list(base.nodes if base else ())
+        self._edges = list(base.edges if base else ())
+        self._routes = list(base.routes if base else ())
+        self._vehicles = list(base.vehicles if base else ())
+        self._jobs = list(base.jobs if base else ())
 
     def node(
         self, id: str | int, *, hub: bool = False, x: Number | None = None, y: Number | None = None

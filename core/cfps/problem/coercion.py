@@ -97,7 +97,7 @@ def _sequence(rule: Rule, at_least_one: str | None = None) -> Rule:
         # A set's order changes from run to run, and the output would change with it.
         if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping | Set):
             raise InputError(f"expected a list, found {brief(given)}")
-        items, changed = [], type(given) is not tuple
+        items, changed = [], False
         for index, item in enumerate(given):
             try:
                 items.append(rule(item))
@@ -106,7 +106,7 @@ def _sequence(rule: Rule, at_least_one: str | None = None) -> Rule:
             changed = changed or items[-1] is not item
         if at_least_one and not items:
             raise InputError(f"needs at least one {at_least_one}")
-        return tuple(items) if changed else given
+        return given if type(given) is tuple and not changed else tuple(items)
 
     return convert
 
@@ -148,8 +148,10 @@ def _whose(part: object) -> str:
     return f" ({type(part).__name__.lower()} {brief(name)})" if name else ""
 
 
-_node = _part(Node, id=_name, hub=_flag, x=_optional(_number), y=_optional(_number))
-_edge = _part(Edge, source=_name, target=_name, length=_positive, capacity=_capacity, one_way=_flag)
+checked_node = _part(Node, id=_name, hub=_flag, x=_optional(_number), y=_optional(_number))
+checked_edge = _part(
+    Edge, source=_name, target=_name, length=_positive, capacity=_capacity, one_way=_flag
+)
 _stop = _part(Stop, node=_name, window=_optional(_window), service=_time)
 _route = _part(Route, id=_name, stops=_sequence(_stop, "stop"), start=_time)
 _vehicle = _part(
@@ -168,8 +170,8 @@ _job = _part(
 )
 
 PROBLEM_RULES: Mapping[str, Rule] = {
-    "nodes": _sequence(_node, "node"),
-    "edges": _sequence(_edge),
+    "nodes": _sequence(checked_node, "node"),
+    "edges": _sequence(checked_edge),
     "routes": _sequence(_route),
     "vehicles": _sequence(_vehicle),
     "jobs": _sequence(_job),
