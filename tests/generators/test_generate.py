@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections import Counter
 from itertools import pairwise
 
 import networkx as nx
@@ -121,5 +120,5 @@ def test_tight_problems_are_small_and_varied():
     assert problems[7] == tight_problem(7)
     assert {len(problem.nodes) for problem in problems} == set(range(5, 13))
     assert {len(problem.routes) for problem in problems} == {2, 3, 4, 5}
-    kinds = Counter(oracle.kind(problem) for problem in problems if len(problem.nodes) == 5)
-    assert set(kinds) == {"direct", "detour", "jam"}
+    smallest = [p for p in problems if len(p.nodes) <= 6 and len(p.edges) <= 9]
+    assert set(map(oracle.kind, smallest)) == {"direct", "detour", "jam"}
