@@ -102,6 +102,19 @@ class CapacityModel:
         there = m.after(x, sets_off, leg.from_source[node])
         return m.And(there, m.after(y, x, 0), m.after(arrives, y, leg.to_target[node]))
 
+    def any_path_through_both(
+        self, leg: Leg, a: str, b: str, there: int, back: int | None
+    ) -> FNode:
+        """From (2) and (3): two nodes of a path are no closer than their shortest distance.
+
+        `there` is the distance from `a` to `b`, and `back` the other way, if there is one.
+        """
+        m = self.manager
+        (xa, ya), (xb, yb) = self._variables((leg, a)), self._variables((leg, b))
+        if back is None or leg.from_source[b] + back + leg.to_target[a] > leg.longest:
+            return m.after(xb, ya, there)
+        return m.Or(m.after(xb, ya, there), m.after(xa, yb, back))
+
     def battery(self, trip: Trip, detour: int) -> FNode:
         """A fleet's trip stays within its range, and its detour lengthens the recharge after it."""
         if trip.spare_range is not None and detour > trip.spare_range:

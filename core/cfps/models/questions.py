@@ -12,6 +12,7 @@ from cfps.deadline import Deadline
 from cfps.models.capacity import CapacityModel
 from cfps.models.conflicts import Conflict, Track
 from cfps.models.items import Item, Rule
+from cfps.models.landmarks import landmarks, stretch
 from cfps.models.traffic import Stay, Timetable, Traffic, Trip
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from cfps.logic.formulas import Formulas
 
 K = TypeVar("K", bound=Hashable)
+_BRIDGE_REACH = 8
 
 
 @dataclass
@@ -42,34 +44,41 @@ class Questions:
         self._flags: dict[object, FNode] = {}
         self._guarded: dict[object, FNode] = {}
 
-    def by_use(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[Item]:
+    def by_use(
+        self, tracks: Sequence[Track], conflicts: Sequence[Conflict], *, sketch: bool = False
+    ) -> Question[Item]:
         """Assume the nodes and edges that legs use. The formulas hold for all paths.
 
+        A `sketch` keeps only each path's landmarks, and joins them by shortest distances. Its
+        cores are short and cut more, but it may be satisfiable although the paths are not.
         Edges come first among the guards: a cut that does without them is the stronger.
         """
-        m, model = self._manager, self._model
+        m, model, network = self._manager, self._model, self._traffic.network
         question: Question[Item] = self._question(tracks, conflicts)
         nodes: dict[Item, FNode] = {}
         detours: defaultdict[Trip, dict[FNode, int]] = defaultdict(dict)
-        contested: defaultdict[Track, list[int]] = defaultdict(list)
+        contested: defaultdict[Track, set[int]] = defaultdict(set)
         for rule, a, i, b, j, _, _ in conflicts:
-            contested[a] += (i,) if rule is Rule.NODE else (i, i + 1)
-            contested[b] += (j,) if rule is Rule.NODE else (j, j + 1)
+            contested[a].update((i,) if rule is Rule.NODE else (i, i + 1))
+            contested[b].update((j,) if rule is Rule.NODE else (j, j + 1))
         for track in tracks:
             self._deadline.check()
-            leg, stretch = track.leg, _stretch(track, contested[track])
-            for position in stretch:
-                if 0 < position < track.end:
-                    use = Item(Rule.USES_NODE, (leg,), (track.nodes[position],))
-                    nodes[use] = self._flag(use)
-                    bounds = model.any_path_through(leg, track.nodes[position])
-                    question.formulas.append(m.Implies(nodes[use], bounds))
-            for position in stretch[:-1]:
+            leg = track.leg
+            kept = (landmarks if sketch else stretch)(network, track, contested[track])
+            inner = [position for position in kept if 0 < position < track.end]
+            for position in inner:
+                use = Item(Rule.USES_NODE, (leg,), (track.nodes[position],))
+                nodes[use] = self._flag(use)
+                bounds = model.any_path_through(leg, track.nodes[position])
+                question.formulas.append(m.Implies(nodes[use], bounds))
+            if sketch:
+                question.formulas += (self._bridge(track, *ends) for ends in _spans(inner))
+            for position in (start for start, end in pairwise(kept) if end == start + 1):
                 u, v = edge = track.nodes[position : position + 2]
                 use = Item(Rule.USES_EDGE, (leg,), edge)
                 guard = question.guards[use] = self._flag(use)
                 question.formulas.append(self._edge_use(use, track, position))
-                lost = self._traffic.network.length[u, v] + leg.to_target[v] - leg.to_target[u]
+                lost = network.length[u, v] + leg.to_target[v] - leg.to_target[u]
                 if leg.trip and lost:
                     detours[leg.trip][guard] = lost
         question.guards |= nodes
@@ -188,6 +197,17 @@ class Questions:
             self._guarded[use] = self._manager.Implies(self._flag(use), follows)
         return self._guarded[use]
 
+    def _bridge(self, track: Track, start: int, end: int) -> FNode:
+        key = leg, first, second = track.leg, track.nodes[start], track.nodes[end]
+        if key not in self._guarded:
+            self._deadline.check()
+            m, distances = self._manager, self._traffic.network.distances_from
+            apart = distances(first)[second], distances(second).get(first)
+            both = m.And(self._passes(track, start) + self._passes(track, end))
+            bounds = self._model.any_path_through_both(leg, first, second, *apart)
+            self._guarded[key] = m.Implies(both, bounds)
+        return self._guarded[key]
+
     def _when_used(self, conflict: Conflict) -> FNode:
         if conflict not in self._guarded:
             self._deadline.check()
@@ -205,22 +225,7 @@ class Questions:
             yield self._manager.Implies(self._manager.And(list(lost)), consequence)
 
 
-def _stretch(track: Track, contested: Sequence[int]) -> range:
-    """The positions that a core can need.
-
-    Before and after them the path is a shortest one, so the distance bounds say all there is.
-    """
-    leg, nodes, offsets = track.leg, track.nodes, track.offsets
-    if len(track.path) == 1 or (not contested and track.length == leg.shortest):
-        return range(0)
-    start, end = min(contested, default=track.end), max(contested, default=0)
-    while offsets[start] > leg.from_source[nodes[start]]:
-        start -= 1
-    end = max(start, end)
-    while track.length - offsets[end] > leg.to_target[nodes[end]]:
-        end += 1
-    if end == track.end - 1:  # no node is left to wait on for the window
-        end += 1
-    if leg.trip and track.length > leg.shortest:  # the battery counts every edge of a detour
-        start = 0
-    return range(start, end + 1)
+def _spans(positions: Sequence[int]) -> Iterator[tuple[int, int]]:
+    for index, start in enumerate(positions):
+        for end in positions[index + 1 : index + 1 + _BRIDGE_REACH]:
+            yield start, end

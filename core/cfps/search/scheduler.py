@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cfps.errors import PluginError
@@ -94,10 +95,9 @@ class Scheduler:
         for group in list(self._suspects):
             current = all(track in self._meetings.between for track in group)
             if current and frozenset(group) not in self._cleared:
-                question = self._by_use(group)
-                with self._opened(question) as solver:
-                    if not self._satisfiable(solver, list(question.guards.values())[::-1]):
-                        yield lambda: self._extract(question, solver, question.guards)  # noqa: B023
+                with self._refuted(group) as extract:
+                    if extract:
+                        yield extract
                         continue
                 self._cleared.add(frozenset(group))
             del self._suspects[group]
@@ -111,7 +111,7 @@ class Scheduler:
             while not self._satisfiable(solver, list(guards.values())):
                 blamed = set(solver.core())
                 group = tuple(track for track, guard in guards.items() if guard in blamed)
-                yield lambda: self._cores_of(group)  # noqa: B023
+                yield partial(self._cores_of, group)
                 if not group:
                     return
                 for track in group:
@@ -121,16 +121,24 @@ class Scheduler:
                     self.timetable = self._questions.timetable(question, solver.value)
 
     def _cores_of(self, group: Group) -> list[Core]:
-        question = self._by_use(group)
-        with self._opened(question) as solver:
-            if self._satisfiable(solver, list(question.guards.values())[::-1]):
+        with self._refuted(group) as extract:
+            if extract is None:
                 name = self._run.toolkit.capacity_backend.name
                 raise PluginError(f"backend {name!r} gave a core that it then found satisfiable")
-            return self._extract(question, solver, question.guards)
+            return extract()
 
-    def _by_use(self, group: Group) -> Question[Item]:
-        with self._run.meter.phase("build"):
-            return self._questions.by_use(group, self._meetings.among(group))
+    @contextmanager
+    def _refuted(self, group: Group) -> Iterator[Callable[[], list[Core]] | None]:
+        """A function that extracts the group's cores, or None if the group has a schedule."""
+        conflicts = self._meetings.among(group)
+        for sketch in (True, False) if self._traffic.tightened else (False,):
+            with self._run.meter.phase("build"):
+                question = self._questions.by_use(group, conflicts, sketch=sketch)
+            with self._opened(question) as solver:
+                if not self._satisfiable(solver, list(question.guards.values())[::-1]):
+                    yield partial(self._extract, question, solver, question.guards)
+                    return
+        yield None
 
     @contextmanager
     def _opened(self, question: Question[Any]) -> Iterator[WatchedSolver]:
