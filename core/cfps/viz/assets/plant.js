@@ -1,0 +1,105 @@
+// Roads, nodes and their names. Kinds differ in shape, never in colour alone.
+
+function drawRoads(pen) {
+  for (const road of roads) {
+    const [from, to] = [map.point(nodes[road.from]), map.point(nodes[road.to])];
+    const reach = Math.hypot(to[0] - from[0], to[1] - from[1]);
+    if (map.sees(from, reach + 5)) drawRoad(pen, road.kind, from, to, clamp(map.scale / 60, 0.3, 1.15));
+  }
+}
+
+// A stroke for each road is several times faster than one path for all, where there is no GPU.
+function drawRoad(pen, kind, [x1, y1], [x2, y2], unit) {
+  const length = Math.hypot(x2 - x1, y2 - y1) || 1;
+  const [alongX, alongY] = [((x2 - x1) / length) * unit, ((y2 - y1) / length) * unit];
+  pen.strokeStyle = ROAD;
+  pen.lineWidth = Math.max((kind === "single" ? 2.4 : 1.3) * unit, 0.6);
+  pen.beginPath();
+  for (const aside of kind === "double" ? [-2.2, 2.2] : [0]) {
+    pen.moveTo(x1 - alongY * aside, y1 + alongX * aside);
+    pen.lineTo(x2 - alongY * aside, y2 + alongX * aside);
+  }
+  pen.stroke();
+  if (kind === "oneway") {
+    pen.fillStyle = QUIET;
+    drawArrowhead(pen, (x1 + x2) / 2, (y1 + y2) / 2, alongX * 6, alongY * 6);
+  }
+}
+
+function drawArrowhead(pen, x, y, alongX, alongY) {
+  pen.beginPath();
+  pen.moveTo(x + alongX, y + alongY);
+  pen.lineTo(x - alongX - alongY * 0.75, y - alongY + alongX * 0.75);
+  pen.lineTo(x - alongX + alongY * 0.75, y - alongY - alongX * 0.75);
+  pen.fill();
+}
+
+function drawNodes(pen) {
+  for (const node of nodes) {
+    const point = map.point(node);
+    if (map.sees(point) && (node.hub || map.scale >= 22)) drawNode(pen, node.hub, point, map.unit);
+  }
+}
+
+function drawNode(pen, hub, [x, y], unit) {
+  pen.beginPath();
+  if (hub) pen.rect(x - 7 * unit, y - 7 * unit, 14 * unit, 14 * unit);
+  else pen.arc(x, y, 3.6 * unit, 0, 2 * Math.PI);
+  pen.fillStyle = hub ? "#dfe4eb" : "#fff";
+  pen.strokeStyle = hub ? INK : "#7c8797";
+  pen.lineWidth = (hub ? 1.6 : 1.3) * unit;
+  pen.fill();
+  pen.stroke();
+}
+
+/** The names of hubs, and then of other nodes, wherever they fit without covering each other. */
+function drawNames(pen) {
+  const style = {font: `11px ${FONT}`, colour: QUIET};
+  const isNamed = ({hub}) => nodes.length <= 40 || map.scale >= (hub ? 24 : 54);
+  const named = nodes.filter((node) => isNamed(node) && map.sees(map.point(node)));
+  const taken = [];
+  pen.font = style.font;
+  for (const node of named.sort((a, b) => b.hub - a.hub)) {
+    const [text, point, gap] = [shorten(node.name), map.point(node), (node.hub ? 13 : 9) * map.unit];
+    const half = pen.measureText(text).width / 2 + 1;
+    const x = point[0] + node.sideX * gap + Math.round(node.sideX) * half;
+    const y = point[1] + node.sideY * gap + Math.round(node.sideY) * 6;
+    if (taken.some(([a, b, other]) => Math.abs(a - x) < other + half && Math.abs(b - y) < 12)) continue;
+    taken.push([x, y, half]);
+    drawText(pen, text, x, y, style);
+  }
+}
+
+function drawLengths(pen) {
+  if (map.scale < 85) return;
+  const style = {font: `italic 10px ${FONT}`, colour: QUIET, halo: 6};
+  for (const road of roads) {
+    const [[x1, y1], [x2, y2]] = [map.point(nodes[road.from]), map.point(nodes[road.to])];
+    const share = road.kind === "oneway" ? 0.3 : 0.5; // the arrow has the middle
+    const point = [x1 + (x2 - x1) * share, y1 + (y2 - y1) * share];
+    if (map.sees(point) && Math.hypot(x2 - x1, y2 - y1) > 50) drawText(pen, road.length, ...point, style);
+  }
+}
+
+function drawText(pen, text, x, y, {font, colour, halo = 3}) {
+  Object.assign(pen, {font, textAlign: "center", textBaseline: "middle", lineWidth: halo, strokeStyle: "#fff"});
+  if (halo) pen.strokeText(text, x, y);
+  pen.fillStyle = colour;
+  pen.fillText(text, x, y);
+}
+
+function keyEntry(text, draw) {
+  const canvas = element("canvas");
+  draw(freshPen(canvas, 24, 20));
+  return element("li", {}, canvas, text);
+}
+
+function plantKey() {
+  const kinds = [["single", "single lane"], ["double", "two lanes"], ["oneway", "one way"]];
+  return [
+    nodes.some((node) => node.hub) && keyEntry("hub", (pen) => drawNode(pen, true, [14, 10], 0.8)),
+    ...kinds
+      .filter(([kind]) => roads.some((road) => road.kind === kind))
+      .map(([kind, text]) => keyEntry(text, (pen) => drawRoad(pen, kind, [0, 10], [24, 10], 1))),
+  ];
+}

@@ -1,0 +1,186 @@
+// The schedule: vehicles on the map, tied to the timeline. Without one, the stops and windows.
+
+/** Where a vehicle is and what it does, or null while it is off the plant. */
+function stateAt({visits, spans, depot}, time) {
+  const span = spans[lastWhere(spans, ({start}) => start <= time)];
+  const index = lastWhere(visits, ([, arrive]) => arrive <= time);
+  const [node, , depart] = visits[index] ?? [];
+  if (span?.kind === "drive" && time < span.end) {
+    const [next, arrive] = visits[index + 1];
+    const [from, to, done] = [nodes[node], nodes[next], (time - depart) / (arrive - depart)];
+    const [right, down] = [to.x - from.x, to.y - from.y];
+    const heading = Math.atan2(down, right);
+    return {kind: "drive", node: next, heading, x: from.x + right * done, y: from.y + down * done};
+  }
+  const standing = (kind, at) => ({kind, node: at, x: nodes[at].x, y: nodes[at].y});
+  if (span && time < span.end) return standing(span.kind, span.node);
+  if (depot !== null) return standing("parked", depot);
+  return time <= depart ? standing("parked", node) : null;
+}
+
+/** The point of each state on the screen. Vehicles that share a hub stand around it. */
+function spreadOut(states, size) {
+  const crowds = new Map();
+  for (const state of states) {
+    if (state && state.kind !== "drive") crowds.set(state.node, [...(crowds.get(state.node) ?? []), state]);
+  }
+  return states.map((state) => {
+    if (!state) return null;
+    const [x, y] = map.point(state);
+    const crowd = state.kind === "drive" ? [] : crowds.get(state.node);
+    if (crowd.length < 2) return [x, y];
+    const angle = (2 * Math.PI * (crowd.indexOf(state) + 0.5)) / crowd.length - Math.PI / 2;
+    const radius = size * Math.max(1.3, Math.min(crowd.length * 0.4, 5));
+    return [x + Math.cos(angle) * radius, y + Math.sin(angle) * radius, Math.cos(angle) < -0.1];
+  });
+}
+
+/** From each vehicle to its next stop. */
+function drawWaysAhead(pen, states, time) {
+  const ways = states.flatMap((state, owner) => {
+    const {visits} = data.tracks[owner];
+    const next = lastWhere(visits, ([, arrive]) => arrive <= time) + 1;
+    const stop = visits.findIndex(([, , , isStop], index) => isStop && index >= next);
+    if (!["drive", "wait", "service"].includes(state?.kind) || stop < 0) return [];
+    return {owner, start: state, nodes: visits.slice(next - 1, stop + 1).map(([node]) => node)};
+  });
+  for (const way of assignLanes(ways)) drawPath(pen, {...way, nodes: way.nodes.slice(1)}, {alpha: 0.8});
+}
+
+function stopTable(track) {
+  const seekTo = (call) => element("button", {onclick: () => player.seek(call.time)}, call.text.arrive);
+  const columns = [
+    ["stop", (call, number) => `${number}`],
+    ["node", (call) => nodes[call.node].name],
+    track.calls.some((call) => call.task !== null) && ["task", (call) => call.task],
+    ["window", (call) => call.text.window],
+    data.scheduled && ["arrives", seekTo],
+    data.scheduled && ["leaves", (call) => call.text.depart],
+  ].filter(Boolean);
+  return element(
+    "table",
+    {},
+    element("tr", {}, columns.map(([heading]) => element("th", {}, heading))),
+    track.calls.map((call, number) =>
+      element("tr", {}, columns.map(([, cell]) => element("td", {}, cell(call, number))))),
+  );
+}
+
+function scheduleMode() {
+  const {tracks, times: [first, last]} = data;
+  const legsOf = (owner) => (tracks[owner]?.legs ?? []).map((leg) => ({owner, nodes: leg}));
+  const eventsOf = (some) =>
+    [first, last, ...some.flatMap((track) => track.spans.flatMap(({start, end}) => [start, end]))].sort((a, b) => a - b);
+  const drives = tracks
+    .flatMap(({visits}) => visits.slice(1).map(([, arrive], i) => arrive - visits[i][2]))
+    .filter((time) => time > 0)
+    .sort((a, b) => a - b);
+  const typicalDrive = drives[drives.length >> 1] ?? last - first;
+  const step = roundStep(Math.max(typicalDrive / 8, (last - first) / 2000));
+  const decimals = clamp(1 - Math.floor(Math.log10(step)), 1, 20);
+  const nameTags = [];
+
+  const mode = {
+    title: data.scheduled ? "Schedule" : "Stops",
+    panel: tracks.length ? byId("schedule") : null,
+    count: tracks.length,
+    chosen: null,
+    points: [],
+    // A replay takes a second for two roads, but between 12 s and 2 min in all.
+    clock: data.scheduled && {
+      name: "Time",
+      first,
+      last,
+      step,
+      now: first,
+      rate: (last - first) / clamp((last - first) / typicalDrive / 2, 12, 120),
+      events: eventsOf(tracks),
+      text: (time) => `t = ${time.toFixed(decimals)}`,
+    },
+
+    key() {
+      const kinds = [...Object.keys(ACTIVITIES).filter(occurs), ...(parks ? ["parked"] : [])];
+      return kinds.map((kind) =>
+        keyEntry(ACTIVITIES[kind] ?? kind, (pen) => drawVehicle(pen, kind, [14, 10], 0, QUIET, 6.5)));
+    },
+
+    seek(time) {
+      timeline.showTime(time);
+      if (this.chosen !== null) {
+        const state = stateAt(tracks[this.chosen], time);
+        const text = state ? describe(state.kind, state.node) : "off the plant";
+        if (byId("now").textContent !== text) byId("now").textContent = text;
+      }
+      map.redraw({still: false});
+    },
+
+    choose(chosen) {
+      this.chosen = chosen;
+      timeline.showChoice(chosen);
+      const track = tracks[chosen];
+      if (track) {
+        const heading = element("h3", {}, dot(chosen), track.name);
+        fill(byId("details"), heading, element("p", {id: "now", className: "quiet"}), stopTable(track));
+      } else {
+        const hint = "Choose a row, by a click or with ↑ and ↓, to see its stops.";
+        fill(byId("details"), element("p", {}, data.reason), element("p", {className: "quiet"}, hint));
+      }
+      if (this.clock) {
+        this.clock.events = eventsOf(track ? [track] : tracks);
+        this.seek(this.clock.now);
+      }
+      map.redraw();
+    },
+
+    click(x, y) {
+      this.choose(nearestTo(x, y, this.points, 16));
+    },
+
+    drawUnder(pen) {
+      for (const path of legsOf(this.chosen)) drawPath(pen, path, {width: 2.6, arrows: true});
+    },
+
+    drawOver(pen) {
+      const flags = (owner, name) => stopFlags(owner, tracks[owner].calls.map((call) => call.node), name);
+      if (this.chosen !== null) drawFlags(pen, flags(this.chosen));
+      else if (!data.scheduled && tracks.length <= FEW / 2) {
+        drawFlags(pen, tracks.flatMap((track, owner) => flags(owner, track.name)));
+      }
+    },
+
+    drawMoving(pen) {
+      if (!this.clock) return;
+      const size = 3 + 6 * map.unit;
+      const states = tracks.map((track) => stateAt(track, this.clock.now));
+      this.points = spreadOut(states, size);
+      if (this.chosen === null && tracks.length <= FEW) drawWaysAhead(pen, states, this.clock.now);
+      const seen = [...states.keys()].filter((number) => states[number] && map.sees(this.points[number]));
+      for (const number of seen) {
+        const {kind, heading} = states[number];
+        const grown = number === this.chosen ? size * 1.35 : size;
+        drawVehicle(pen, kind, this.points[number], heading, colourOf(number), grown);
+      }
+      for (const number of seen) {
+        const [x, y, leftwards] = this.points[number];
+        const tag = (nameTags[number] ??= nameTag(tracks[number].name, tracks.length > 40 ? 10 : 12));
+        const left = leftwards ? x - size - tag.width : x + size * 0.8;
+        pen.drawImage(tag.canvas, Math.round(left), Math.round(y - size - 11), tag.width, 16);
+      }
+    },
+  };
+  const parks = data.scheduled && tracks.some((track) => track.depot !== null);
+  const timeline = makeTimeline({
+    onChoose: (chosen) => mode.choose(chosen),
+    onSeek: (time) => player.seek(time),
+  });
+  mode.choose(null);
+  return mode;
+}
+
+/** A name drawn once, because outlined text is slow to draw in every frame. */
+function nameTag(name, size) {
+  const [canvas, font, text] = [element("canvas"), `700 ${size}px ${FONT}`, shorten(name)];
+  const width = Math.ceil(Object.assign(canvas.getContext("2d"), {font}).measureText(text).width) + 6;
+  drawText(freshPen(canvas, width, 16), text, width / 2, 8, {font, colour: INK});
+  return {canvas, width};
+}

@@ -1,0 +1,109 @@
+// A row for each vehicle, with a cursor at the time that the map shows.
+
+const ACTIVITIES = {drive: "driving", wait: "waiting", service: "service", recharge: "recharging"};
+
+function makeTimeline({onChoose, onSeek}) {
+  const [first, last] = data.times;
+  const share = (time) => clamp((time - first) / (last - first), 0, 1);
+  const ruler = byId("ruler").lastElementChild;
+  const box = byId("timeline");
+  let now = first;
+
+  function bar(className, start, end, title) {
+    const style = `left: ${share(start) * 100}%; width: ${(share(end) - share(start)) * 100}%`;
+    return element("div", {className, title, style});
+  }
+
+  function row(track, number) {
+    const spans = track.spans.map(({kind, start, end, node, text}) =>
+      bar(`span ${kind}`, start, end, `${describe(kind, node)}, ${text}`));
+    const windows = track.calls.filter((call) => call.window).map(({window, node, text}) =>
+      bar("window", ...window, `window ${text.window} at ${nodes[node].name}`));
+    const name = element("button", {className: "name", title: track.name}, dot(number), track.name);
+    name.onclick = () => onChoose(name.getAttribute("aria-pressed") === "true" ? null : number);
+    const lane = element("div", {className: "lane"}, spans, windows);
+    scrubWith(lane, () => onChoose(number));
+    return element("div", {className: "row", style: `--colour: ${colourOf(number)}`}, name, lane);
+  }
+
+  function scrubWith(lane, begin) {
+    const seek = ({clientX}) => {
+      const {left, width} = lane.getBoundingClientRect();
+      onSeek(first + ((clientX - left) / width) * (last - first));
+    };
+    lane.onpointerdown = (event) => {
+      lane.setPointerCapture(event.pointerId);
+      seek(event);
+      begin?.();
+    };
+    lane.onpointermove = (event) => {
+      if (lane.hasPointerCapture(event.pointerId)) seek(event);
+    };
+  }
+
+  function drawRuler() {
+    const room = Math.max(60, 9 * `${Math.round(last)}`.length);
+    const step = roundStep(((last - first) * room) / Math.max(ruler.clientWidth, room));
+    const ticks = [];
+    for (let count = Math.ceil(first / step); count * step <= last && ticks.length < 2000; count++) {
+      const text = element("span", {}, `${Number((count * step).toPrecision(14))}`);
+      ticks.push(element("div", {className: "tick", style: `left: ${share(count * step) * 100}%`}, text));
+    }
+    fill(ruler, ticks);
+  }
+
+  function keepCursorInSight() {
+    const x = share(now) * ruler.clientWidth;
+    const room = box.clientWidth - (byId("sheet").clientWidth - ruler.clientWidth);
+    if (x < box.scrollLeft || x > box.scrollLeft + room) box.scrollLeft = x - room / 5;
+  }
+
+  const rows = data.tracks.map(row);
+  const longest = data.tracks.reduce((most, track) => Math.max(most, track.name.length), 0);
+  fill(byId("rows"), rows);
+  box.style.setProperty("--row", rows.length > FEW ? "24px" : "32px");
+  box.style.setProperty("--names", `${clamp(36 + longest * 8, 50, 150)}px`);
+  box.classList.toggle("unscheduled", !data.scheduled);
+  byId("cursor").hidden = !data.scheduled;
+  if (!data.scheduled) byId("timeline-title").textContent = "Windows";
+  scrubWith(ruler);
+  new ResizeObserver(drawRuler).observe(ruler);
+  byId("stretch").oninput = ({target}) => {
+    byId("sheet").style.width = `${100 * 2 ** target.value}%`;
+    keepCursorInSight();
+  };
+  const sample = (className, text) => element("li", {}, element("span", {className}), text);
+  fill(
+    byId("timeline-key"),
+    Object.entries(ACTIVITIES).filter(([kind]) => occurs(kind)).map(([kind, text]) => sample(`span ${kind}`, text)),
+    data.scheduled && sample("window", "window for the arrival"),
+  );
+
+  return {
+    showTime(time) {
+      now = time;
+      byId("cursor").style.transform = `translateX(${share(time) * 100}%)`;
+      if (byId("stretch").value > 0) keepCursorInSight();
+    },
+    showChoice(chosen) {
+      rows.forEach((each, number) => {
+        each.classList.toggle("chosen", number === chosen);
+        each.firstChild.setAttribute("aria-pressed", number === chosen);
+        each.firstChild.tabIndex = number === (chosen ?? 0) ? 0 : -1; // Tab passes all rows at once
+      });
+      if (chosen === null) return;
+      const left = box.scrollLeft;
+      rows[chosen].scrollIntoView({block: "nearest"});
+      if (box.contains(document.activeElement)) rows[chosen].firstChild.focus({preventScroll: true});
+      box.scrollLeft = left;
+    },
+  };
+}
+
+function occurs(kind) {
+  return data.tracks.some((track) => track.spans.some((span) => span.kind === kind));
+}
+
+function describe(kind, node) {
+  return `${ACTIVITIES[kind] ?? kind} ${kind === "drive" ? "to" : "at"} ${nodes[node].name}`;
+}

@@ -1,0 +1,10 @@
+"""The colours that the page and the plots share."""
+
+# Dark enough for thin lines on white; most are from the palettes of Okabe and Ito and of Paul Tol.
+VEHICLES = (
+    *("#0072b2", "#d55e00", "#009e73", "#aa3377", "#b8860b"),
+    *("#332288", "#3a9fd1", "#882255", "#117733", "#555555"),
+)
+INK = "#1c2430"
+ROAD = "#b7bfca"
+ALERT = "#c1121f"

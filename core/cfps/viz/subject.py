@@ -1,0 +1,61 @@
+"""What `cfps view` and `cfps plot` draw: an instance, and a result that belongs to it."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import cfps
+from cfps.errors import InputError
+from cfps.files import require_writable
+from cfps.problem.data import Problem
+from cfps.problem.result import Result, Status
+from cfps.viz.tracks import require_valid
+
+if TYPE_CHECKING:
+    from cfps.explanation import Explanation
+
+
+def require_output(output: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse an output that cannot be written, or that would replace an input."""
+    require_writable(output)
+    for path in filter(None, inputs):
+        if path.is_file() and output.is_file() and os.path.samefile(path, output):
+            raise InputError("the output would replace this input", file=str(path))
+
+
+def load_checked(problem: Problem, path: Path | None) -> Result | None:
+    """The result in `path`, with its schedule verified."""
+    if path is None:
+        return None
+    result = cfps.load_result(path)
+    try:
+        require_valid(problem, result)
+    except InputError as error:
+        raise error.in_file(path) from None
+    return result
+
+
+def explained(
+    problem: Problem, result: Result | None, path: Path | None, wanted: bool, time_limit: float
+) -> tuple[Result | None, Explanation | None]:
+    """The result to draw, and the explanation if one is `wanted` or the result is infeasible."""
+    claimed = result is not None and result.status == Status.INFEASIBLE
+    if not (claimed or wanted):
+        return result, None
+    if result is None or not result.has_schedule:
+        explanation = cfps.explain(problem, time_limit=time_limit)
+        if explanation.status == Status.INFEASIBLE:
+            return result if claimed else explanation.result, explanation
+        if not explanation.result.has_schedule:
+            warnings.warn("no explanation was found in time: raise --time-limit", stacklevel=2)
+            return result or explanation.result, None
+        if claimed:
+            cause = "the result says infeasible, but this instance has a schedule"
+            raise InputError(cause, file=str(path))
+        result = explanation.result
+    warnings.warn("there is nothing to explain: the instance has a schedule", stacklevel=2)
+    return result, None
