@@ -8,6 +8,7 @@ every core valid, so the work carries over from one call to the next.
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import TYPE_CHECKING
 
 from cfps.logic.counting import Totalizer
@@ -19,13 +20,30 @@ if TYPE_CHECKING:
     from cfps.logic.solvers import WatchedSolver
 
 
-class CoreGuidedOptimizer:
-    """Finds a model of least cost through checks under assumptions."""
+class Outcome(Enum):
+    """What one step of the optimizer has found."""
 
-    def __init__(self, manager: Formulas, solver: WatchedSolver) -> None:
-        self._manager, self._solver = manager, solver
+    CORE = auto()
+    MODEL = auto()
+    OPTIMUM = auto()
+    NO_MODEL = auto()
+
+
+class CoreGuidedOptimizer:
+    """Finds a model of least cost through checks under assumptions.
+
+    `thorough` suits costs of many sizes: the dearest are assumed first, and cores are shrunk.
+    """
+
+    def __init__(self, manager: Formulas, solver: WatchedSolver, *, thorough: bool = False) -> None:
+        self._manager, self._solver, self._thorough = manager, solver, thorough
         self._weights: dict[FNode, int] = {}
         self._successors: dict[FNode, tuple[Totalizer, int, int]] = {}
+        # Counters wait until no further core is found without them, which keeps cores small.
+        self._waiting: list[tuple[Totalizer, int, int]] = []
+        self._stratum: int | None = None if thorough else 0
+        self._ripe = False
+        self.lower_bound = 0
 
     def add_cost(self, literal: FNode, weight: int) -> None:
         """Charge `weight` whenever `literal` holds."""
@@ -34,21 +52,44 @@ class CoreGuidedOptimizer:
 
     def minimize(self) -> bool:
         """Leave the solver on a model of least cost; False if there is no model."""
-        # Counters wait until no further core is found without them, which keeps cores small.
-        waiting: list[tuple[Totalizer, int, int]] = []
-        while True:
-            if self._solver.satisfiable(list(self._weights)):
-                if not waiting:
-                    return True
-                while waiting:
-                    self._charge(*waiting.pop())
-            elif core := self._solver.core():
-                waiting += self._pay_for(core)
-            else:
-                return False
+        while (outcome := self.step()) in (Outcome.CORE, Outcome.MODEL):
+            pass
+        return outcome is Outcome.OPTIMUM
+
+    def step(self) -> Outcome:
+        """Raise `lower_bound` by a core, or leave the solver on a model."""
+        while self._ripe and self._waiting:
+            self._charge(*self._waiting.pop())
+        weights = self._weights
+        if self._stratum is None:
+            self._stratum = max(weights.values(), default=0) // 2
+        assumed = [unpaid for unpaid, weight in weights.items() if weight > self._stratum]
+        self._ripe = self._solver.satisfiable(assumed)
+        if not self._ripe:
+            core = self._solver.core()
+            if self._thorough and len(core) > 1:
+                core = self._solver.minimal_core(sorted(core, key=lambda unpaid: -weights[unpaid]))
+            if not core:
+                return Outcome.NO_MODEL
+            self._waiting += self._pay_for(core)
+            return Outcome.CORE
+        if self._waiting:
+            return Outcome.MODEL
+        if len(assumed) == len(weights):
+            return Outcome.OPTIMUM
+        self._stratum = max(w for w in weights.values() if w <= self._stratum) // 2
+        return Outcome.MODEL
+
+    def stay_below(self, ceiling: int) -> None:
+        """Give up models that cost `ceiling` or more, as far as one cost alone shows it."""
+        for unpaid, weight in list(self._weights.items()):
+            if self.lower_bound + weight >= ceiling:
+                self._solver.add(unpaid)
+                del self._weights[unpaid]
 
     def _pay_for(self, core: list[FNode]) -> list[tuple[Totalizer, int, int]]:
         amount = min(self._weights[unpaid] for unpaid in core)
+        self.lower_bound += amount
         for unpaid in core:
             self._weights[unpaid] -= amount
             if not self._weights[unpaid]:

@@ -1,0 +1,126 @@
+"""Short plans for an empty plant, by ruin and recreate.
+
+A move takes a few jobs out and puts each back where it costs least, now and then overlooking a
+place. Jobs that often stay out go back first (Christiaens and Vanden Berghe, Transportation
+Science, 2020).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from random import Random
+from typing import NamedTuple
+
+from cfps.deadline import Deadline
+from cfps.models.fleet import Fleet
+from cfps.models.plans import Day, Link, Plan
+from cfps.search.fleet.days import Agenda, Days
+
+_MOST_REMOVED = 10
+_BLINK = 0.03
+_MOVES_A_COOLING_PER_JOB = 50
+
+
+class Draft(NamedTuple):
+    """An agenda for each vehicle, and the jobs that none of them has."""
+
+    agendas: tuple[Agenda, ...]
+    left_out: tuple[int, ...]
+    cost: int
+
+
+class Annealer:
+    """Each `move` may change `draft`. It cools and reheats for ever."""
+
+    def __init__(self, fleet: Fleet, random: Random, deadline: Deadline) -> None:
+        self._fleet, self._random, self._deadline = fleet, random, deadline
+        self._days = Days(fleet)
+        jobs = range(len(fleet.jobs))
+        self._absences = [1 for _ in jobs]
+        self._moves = 0
+        self._heat = sum(min(job.round_trip.values()) for job in fleet.jobs) // len(jobs) // 4 + 1
+        self.draft = Draft(((),) * len(fleet.kind_of), tuple(jobs), 0)
+
+    def move(self) -> None:
+        """Try one change, and keep it if it is not much worse."""
+        old, random = self.draft, self._random
+        removed = self._victims()
+        blocks = self._days.blocks
+        agendas = [tuple(b for b in own if blocks[b].job not in removed) for own in old.agendas]
+        waiting = sorted({*removed, *old.left_out})
+        random.shuffle(waiting)
+        if random.random() < 0.5:
+            waiting.sort(key=lambda job: -self._absences[job])
+        left_out = tuple(job for job in waiting if not self._insert(job, agendas))
+        new = Draft(tuple(agendas), left_out, self._cost(agendas))
+        self._moves += 1
+        cycle = _MOVES_A_COOLING_PER_JOB * len(self._absences)
+        warmth = random.expovariate(1) * 0.03 ** (self._moves % cycle / cycle)
+        tolerated = old.cost + self._heat * round(warmth * 1024) // 1024
+        missed, missed_before = (sum(self._absences[j] for j in d.left_out) for d in (new, old))
+        if len(left_out) < len(old.left_out) or (missed, new.cost) <= (missed_before, tolerated):
+            self.draft = new
+        for job in self.draft.left_out:
+            self._absences[job] += 1
+
+    def plan(self, draft: Draft) -> Plan:
+        """The routes of a draft."""
+        days = zip(self._fleet.kind_of, draft.agendas, strict=True)
+        return tuple(Day(v, self._days.tours(*day)) for v, day in enumerate(days) if day[1])
+
+    def shun(self, links: Iterable[Link], toll: int) -> None:
+        """From now on, count these links as longer than they are."""
+        self._days.levy(links, toll)
+        self.draft = self.draft._replace(cost=self._cost(self.draft.agendas))
+
+    def _cost(self, agendas: Iterable[Agenda]) -> int:
+        costs = map(self._days.cost, self._fleet.kind_of, agendas)
+        return sum(cost or 0 for cost in costs)
+
+    def _victims(self) -> set[int]:
+        """Jobs at random, or near one job in time or in space, or runs from a few agendas."""
+        random, fleet, draft = self._random, self._fleet, self.draft
+        jobs = range(len(fleet.jobs))
+        count = random.randint(1, min(_MOST_REMOVED, len(jobs)))
+        style = random.randrange(4)
+        if style == 0:
+            return set(random.sample(jobs, count))
+        if style == 1:
+            victims: set[int] = set()
+            for agenda in random.sample(draft.agendas, min(len(draft.agendas), 3)):
+                cut = random.randint(0, len(agenda))
+                run = agenda[cut:][:count] if random.random() < 0.5 else agenda[:cut][-count:]
+                victims.update(self._days.blocks[b].job for b in run)
+            return victims
+        centre = fleet.jobs[random.choice(draft.left_out or jobs)].heads[0]
+
+        def remoteness(job: int) -> int:
+            head = fleet.jobs[job].heads[0]
+            if style == 2:
+                return fleet.between(centre, head)
+            return abs(fleet.tasks[centre].latest - fleet.tasks[head].latest)
+
+        return set(sorted(random.sample(jobs, len(jobs)), key=remoteness)[:count])
+
+    def _insert(self, job: int, agendas: list[Agenda]) -> bool:
+        days, random = self._days, self._random.random
+        best: tuple[int, float, int, Agenda] | None = None
+        for kind in self._fleet.jobs[job].round_trip:
+            for vehicle in kind.vehicles:
+                self._deadline.check()
+                agenda = agendas[vehicle]
+                before = days.cost(kind, agenda) or 0
+                for block in days.blocks_of[job]:
+                    for position in range(len(agenda) + 1):
+                        if position and not days.can_precede(agenda[position - 1], block):
+                            break
+                        if position < len(agenda) and not days.can_precede(block, agenda[position]):
+                            continue
+                        longer = (*agenda[:position], block, *agenda[position:])
+                        cost = days.cost(kind, longer)
+                        if cost is not None and random() > _BLINK:
+                            option = cost - before, random(), vehicle, longer
+                            best = min(best or option, option)
+        if best:
+            agendas[best[2]] = best[3]
+        return best is not None

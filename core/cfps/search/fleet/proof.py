@@ -1,0 +1,134 @@
+"""The exact fleet search: Router, Assign, the path search, and back.
+
+Every plan that could beat the best schedule is at all times either still open to Router and Assign,
+or in a trial that is going on, or was left unproven by an incomplete guidance. The least of their
+bounds is the run's.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+from cfps.logic.optimizer import Outcome
+from cfps.models.fleet import Fleet
+from cfps.models.matching import Prices
+from cfps.models.plans import Plan, shortest
+from cfps.search.fleet.blame import blame
+from cfps.search.fleet.masters import Assigner, Router
+from cfps.search.fleet.trial import Trial
+from cfps.search.run import Run
+
+_STEPS_A_TURN = 30
+
+
+class FleetProof:
+    """Call `step` until `finished`, and then `conclude` unless the run is settled."""
+
+    def __init__(self, run: Run, fleet: Fleet, prices: Prices) -> None:
+        self._run, self._fleet, self._prices = run, fleet, prices
+        self._router: Router | None = None
+        self._assigner: Assigner | None = None
+        self._floor: int | None = prices.bound
+        self._ruled_out: list[Plan] = []
+        self._trials: deque[Trial] = deque()
+        self._unproven: list[int] = []
+
+    @property
+    def finished(self) -> bool:
+        """Whether nothing is left that could beat the best schedule."""
+        return not self._trials and not self._has_plans
+
+    @property
+    def _has_plans(self) -> bool:
+        return self._floor is not None and self._run.improves(self._floor)
+
+    def step(self) -> None:
+        """A turn for new plans, and one for the trials that have proved hard."""
+        hard = len(self._trials)
+        if self._has_plans:
+            if self._assigner:
+                self._assign(self._assigner)
+            else:
+                self._route()
+            self._publish()
+        # The more trials wait, the rarer new ones get, so that none of them starves.
+        for _ in range(hard):
+            if self._run.settled:
+                return
+            self._continue(self._trials.popleft())
+            self._publish()
+
+    def conclude(self) -> None:
+        """Say what it means that no plan is left."""
+        run = self._run
+        self._publish()
+        if self._unproven and not run.settled:
+            lost = "solutions" if run.upper_bound is None else "shorter schedules"
+            run.give_up(
+                f"the cuts of guidance {run.toolkit.guidance.name!r} may have removed {lost}"
+            )
+        elif run.upper_bound is None and self._ruled_out:
+            run.prove_infeasible("every choice of routes and paths leads to a conflict or a miss")
+        elif run.upper_bound is None:
+            run.prove_infeasible(
+                "the vehicles cannot do all the jobs within their windows, ranges and the horizon"
+            )
+
+    def _route(self) -> None:
+        run = self._run
+        router = self._router = self._router or Router(run, self._fleet, self._prices)
+        outcome, tours = router.step()
+        self._floor = None if outcome is Outcome.NO_MODEL else router.lower_bound
+        self._publish()
+        if not tours or not run.improves(shortest(self._fleet, tours)):
+            return
+        if outcome is Outcome.OPTIMUM or (run.toolkit.heuristics and run.upper_bound is None):
+            self._assigner = Assigner(run, self._fleet, tours, self._ruled_out)
+            self._assign(self._assigner)
+            if outcome is not Outcome.OPTIMUM:  # worth one try, for a first schedule
+                self._drop_assigner()
+
+    def _assign(self, assigner: Assigner) -> None:
+        plan = assigner.next_plan()
+        if plan is None:
+            assert self._router
+            self._router.model.forbid(assigner.culprits())
+            self._drop_assigner()
+        else:
+            self._continue(Trial(self._run, self._fleet, plan))
+
+    def _continue(self, trial: Trial) -> None:
+        """Give a trial a turn, and keep its plan, or the part that is to blame, from coming again."""
+        run, new = self._run, not trial.steps
+        trial.advance(_STEPS_A_TURN)
+        part, bound = trial.plan, trial.lower_bound
+        if not trial.finished:
+            self._trials.append(trial)
+        else:
+            trial.proof.close()
+            if bound is not None and run.improves(bound):
+                self._unproven.append(bound)
+            elif self._floor is not None and self._has_plans and not run.settled:
+                # No routes left are shorter than the floor, so this much in detours spoils them all.
+                fatal = None if run.upper_bound is None else run.upper_bound - self._floor
+                if bound is None or (fatal and bound - trial.proof.traffic.shortest >= fatal):
+                    part = blame(run, self._fleet, trial, fatal)
+        if new or part != trial.plan:
+            self._rule_out(part)
+
+    def _rule_out(self, part: Plan) -> None:
+        self._ruled_out.append(part)
+        for master in filter(None, (self._router, self._assigner)):
+            master.model.learn(part)
+
+    def _drop_assigner(self) -> None:
+        if self._assigner:
+            self._assigner.close()
+        self._assigner = None
+
+    def _publish(self) -> None:
+        run = self._run
+        held = [self._floor, run.upper_bound, *(trial.lower_bound for trial in self._trials)]
+        bounds = [bound for bound in held if bound is not None] + self._unproven
+        if bounds:
+            run.prove_lower_bound(min(bounds), "router")
