@@ -37,7 +37,9 @@ def landmarks(network: Network, track: Track, contested: Set[int]) -> Sequence[i
         for start, end in pairwise(sorted(kept)):
             while start < end:
                 distance, turn = network.distances_from(nodes[start]), start + 1
-                while turn < end and offsets[turn + 1] - offsets[start] == distance[nodes[turn + 1]]:
+                while (
+                    turn < end and offsets[turn + 1] - offsets[start] == distance[nodes[turn + 1]]
+                ):
                     turn += 1
                 kept.add(start := turn)
     return sorted(kept)

@@ -1,8 +1,8 @@
 """The path model, (8) to (16): the shortest paths that no cut rules out. Boolean, cardinality.
 
 Per leg, w says that a node is used and z that an edge is. On tightened traffic the model grows on
-demand: a leg enters once a cut names it, and a node's rule once a path needs that node. What is
-left out only relaxes the model, so an optimum that completes to legal paths is the true one.
+demand: a leg enters once a cut names it, and its nodes in order of the detour that they take. What
+is left out only relaxes the model, so an optimum that stays within the rest is the true one.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
+from cfps.models.detours import DetourLadder, step_size
 from cfps.models.items import Cut, Item, Paths
 from cfps.models.network import Path
 from cfps.models.traffic import Leg, Traffic
@@ -22,10 +23,10 @@ if TYPE_CHECKING:
 
 
 class LegModel:
-    """The variables and rules of one leg."""
+    """The variables and rules of one leg. With a `step`, it grows with its `DetourLadder`."""
 
     def __init__(
-        self, traffic: Traffic, leg: Leg, manager: Formulas, solver: WatchedSolver
+        self, traffic: Traffic, leg: Leg, manager: Formulas, solver: WatchedSolver, step: int | None
     ) -> None:
         self._network, self._leg = traffic.network, leg
         self._manager, self._solver = manager, solver
@@ -33,10 +34,18 @@ class LegModel:
         self._longest = leg.longest if traffic.tightened else sum(self._network.length.values())
         self.w: dict[str, FNode] = {}
         self.z: dict[tuple[str, str], FNode] = {}
-        self._exits: dict[str, list[tuple[str, FNode]]] = {}
+        self._exits: dict[str, list[tuple[str, FNode, int]]] = {}
+        self._step = step
+        self._ladder: DetourLadder | None = None
         if leg.shortest:
-            self.require_flow(self._source)
-            self.require_flow(self._target)
+            self._require_flow(self._target)
+            if step is None:
+                self.grow()
+            else:
+                most = (self._longest - leg.shortest) // step
+                arguments = self._source, self._require_flow, step, most
+                self._ladder = DetourLadder(manager, solver, *arguments)
+                self._ladder.extend(1)
 
     def literal(self, use: Item) -> FNode:
         """w or z for a use; a constant where every path has it, or none."""
@@ -47,44 +56,51 @@ class LegModel:
             return m.TRUE()
         return self._node(use.nodes[0]) if self._leg.shortest else m.FALSE()
 
-    def require_flow(self, node: str) -> None:
-        """(9) to (11), (13): a used node has one edge in and one out; an end has only one."""
-        if node in self._exits:
-            return
-        network = self._network
-        onward = [v for v, _ in network.successors[node] if self._may_drive(node, v)]
-        self._exits[node] = [(v, self._edge(node, v)) for v in onward]
-        unused = (
-            [] if node in (self._source, self._target) else [self._manager.Not(self._node(node))]
-        )
-        if node != self._target:
-            self._exactly_one([z for _, z in self._exits[node]], unused)
-        if node != self._source:
-            before = [u for u, _ in network.predecessors[node] if self._may_drive(u, node)]
-            self._exactly_one([self._edge(u, node) for u in before], unused)
-
-    def grow(self, detour: int | None = None) -> None:
-        """Require flow at every node that a path passes within this detour; at all by default."""
-        leg = self._leg
-        longest = self._longest if detour is None else leg.shortest + detour
+    def grow(self) -> None:
+        """Require flow at every node that a path can pass."""
         frontier, seen = [self._source], {self._source}
-        while frontier and leg.shortest:
-            node = frontier.pop()
-            self.require_flow(node)
-            for v, _ in self._exits[node]:
-                if v not in seen and leg.from_source[v] + leg.to_target[v] <= longest:
+        while frontier and self._leg.shortest:
+            for v, _, _ in self._require_flow(frontier.pop()):
+                if v not in seen:
                     seen.add(v)
                     frontier.append(v)
 
-    def read(self) -> Path:
-        """The path in the solver's model, as far as the model's rules reach."""
-        path = [self._source]
+    def read(self) -> Path | None:
+        """The path in the solver's model; None if that is unfinished or charged too little."""
+        path, steps = [self._source], 0
         while path[-1] != self._target and path[-1] in self._exits:
-            taken = [v for v, z in self._exits[path[-1]] if self._solver.value(z)]
+            taken = [move for move in self._exits[path[-1]] if self._solver.value(move[1])]
             if len(taken) != 1 or len(path) > len(self._exits):
                 raise ValueError("its model breaks the rules of a path")
-            path += taken
-        return tuple(path)
+            path.append(taken[0][0])
+            steps += taken[0][2]
+        if path[-1] == self._target and (not self._ladder or steps <= self._ladder.top):
+            return tuple(path)
+        if not self._ladder or self._ladder.complete:
+            raise ValueError("its model breaks the rules of a path")
+        return None
+
+    def refine(self) -> None:
+        """Encode longer detours."""
+        if self._ladder:
+            self._ladder.extend(self._ladder.top * 5 // 4 + 1)
+
+    def _require_flow(self, node: str) -> list[tuple[str, FNode, int]]:
+        """(9) to (11), (13): a used node has one edge in and one out; an end has only one."""
+        if node not in self._exits:
+            m, network = self._manager, self._network
+            self._exits[node] = [
+                (v, self._edge(node, v), self._reduced_cost(node, v) // (self._step or 1))
+                for v, _ in network.successors[node]
+                if self._may_drive(node, v)
+            ]
+            unused = [] if node in (self._source, self._target) else [m.Not(self._node(node))]
+            if node != self._target:
+                self._exactly_one([z for _, z, _ in self._exits[node]], unused)
+            if node != self._source:
+                before = [u for u, _ in network.predecessors[node] if self._may_drive(u, node)]
+                self._exactly_one([self._edge(u, node) for u in before], unused)
+        return self._exits[node]
 
     def _may_drive(self, u: str, v: str) -> bool:
         """Nothing enters the start or leaves the end, and a path must be quick enough."""
@@ -94,6 +110,9 @@ class LegModel:
         there, onward = leg.from_source.get(u), leg.to_target.get(v)
         return there is not None and onward is not None and there + length + onward <= self._longest
 
+    def _reduced_cost(self, u: str, v: str) -> int:
+        return self._network.length[u, v] + self._leg.to_target[v] - self._leg.to_target[u]
+
     def _node(self, node: str) -> FNode:
         if node not in self.w:
             self.w[node] = self._manager.flag("w")
@@ -101,11 +120,11 @@ class LegModel:
 
     def _edge(self, u: str, v: str) -> FNode:
         if (u, v) not in self.z:
-            m, to_go = self._manager, self._leg.to_target
+            m, lost = self._manager, self._reduced_cost(u, v)
             z = self.z[u, v] = m.flag("z")
             unused = m.Not(z)
             # (8), in reduced costs: they differ from the length by a constant for each leg.
-            self._solver.add_cost(z, self._network.length[u, v] + to_go[v] - to_go[u])
+            self._solver.add_cost(z, lost % self._step if self._step else lost)
             for end in (u, v):  # (13): an unused node has no edges
                 if end not in (self._source, self._target):
                     self._solver.add(m.Or(unused, self._node(end)))
@@ -119,18 +138,20 @@ class LegModel:
 
 
 class PathModel:
-    """All legs, and the cuts that tie them together."""
+    """All legs, and the cuts that tie them together. With `whole`, a leg enters all at once."""
 
-    def __init__(self, traffic: Traffic, manager: Formulas, solver: WatchedSolver) -> None:
+    def __init__(
+        self, traffic: Traffic, manager: Formulas, solver: WatchedSolver, *, whole: bool = False
+    ) -> None:
         self._traffic, self._manager, self._solver = traffic, manager, solver
+        self._step = step_size(traffic.network) if traffic.tightened and not whole else None
         self.legs: dict[Leg, LegModel] = {}
         self._cuts_on: defaultdict[Leg, list[Cut]] = defaultdict(list)
 
     def leg(self, leg: Leg) -> LegModel:
         """The leg's part of the model, which enters on first use."""
         if leg not in self.legs:
-            self.legs[leg] = LegModel(self._traffic, leg, self._manager, self._solver)
-            self.legs[leg].grow(0 if self._traffic.tightened else None)
+            self.legs[leg] = LegModel(self._traffic, leg, self._manager, self._solver, self._step)
         return self.legs[leg]
 
     def clause(self, cut: Cut) -> FNode:
@@ -149,26 +170,15 @@ class PathModel:
 
     def solve(self, previous: Paths) -> Paths | None:
         """The shortest paths that pass all cuts, or None. Ties go to the `previous` paths."""
-        network = self._traffic.network
         while self._solver.minimize():
-            paths, open_ends = dict(previous), {}
+            read = {leg: model.read() for leg, model in self.legs.items()}
+            paths = {leg: path for leg, path in read.items() if path}
+            if len(paths) == len(read):
+                return self._keep_ties({**previous, **paths}, previous)
             for leg, model in self.legs.items():
-                path = paths[leg] = model.read()
-                if path[-1] != leg.destination.node:
-                    open_ends[leg] = path[-1]
-                    paths[leg] += network.shortest_path(path[-1], leg.destination.node)[1:]
-            illegal = [leg for leg in open_ends if not self._legal(leg, paths)]
-            if not illegal:
-                return self._keep_ties(paths, previous)
-            for leg in illegal:
-                end = open_ends[leg]
-                self.legs[leg].grow(leg.from_source[end] + leg.to_target[end] - leg.shortest)
-                self.legs[leg].require_flow(end)
+                if leg not in paths:
+                    model.refine()
         return None
-
-    def _legal(self, leg: Leg, paths: Paths) -> bool:
-        simple = len(set(paths[leg])) == len(paths[leg])
-        return simple and not any(cut.excludes(paths) for cut in self._cuts_on[leg])
 
     def _keep_ties(self, paths: dict[Leg, Path], previous: Paths) -> Paths:
         length = self._traffic.network.path_length
@@ -176,6 +186,6 @@ class PathModel:
             new, old = paths[leg], previous[leg]
             if new != old and length(new) == length(old):
                 paths[leg] = old
-                if not self._legal(leg, paths):
+                if any(cut.excludes(paths) for cut in self._cuts_on[leg]):
                     paths[leg] = new
         return paths

@@ -14,7 +14,7 @@ from cfps.models.items import Core, Item, Paths
 from cfps.models.network import Path
 from cfps.models.questions import Question, Questions
 from cfps.models.traffic import Leg, Timetable, Traffic
-from cfps.search.oracle import SolverOracle, extract_cores
+from cfps.search.oracle import SatisfiableCore, SolverOracle, extract_cores
 from cfps.search.run import Run
 
 if TYPE_CHECKING:
@@ -159,7 +159,12 @@ class Scheduler:
         meter = self._run.meter
         with meter.phase("cores"):
             oracle = SolverOracle(solver, guards)
-            cores = extract_cores(self._run.toolkit.core, oracle)
+            try:
+                cores = extract_cores(self._run.toolkit.core, oracle)
+            except SatisfiableCore as error:
+                if self._run.auditor:
+                    self._run.auditor.reject_core(question.formulas, guards, error)
+                raise
         meter.core_checks += oracle.calls
         meter.core_sizes += [len(core.items) for core in cores]
         if self._run.auditor:
