@@ -1,0 +1,71 @@
+"""`cfps explain`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cfps
+from cfps.cli import options as shared
+from cfps.cli.display import printable
+from cfps.cli.solve import EXIT_CODES, _require_safe_outputs
+from cfps.errors import InputError
+
+
+def command(
+    instance: shared.Instance,
+    backend: shared.Backend = None,
+    path_backend: shared.PathBackend = None,
+    capacity_backend: shared.CapacityBackend = None,
+    guidance: shared.Guidance = None,
+    core: shared.Core = None,
+    time_limit: shared.TimeLimit = None,
+    first: Annotated[bool, typer.Option("--first", help="Explain the first schedule.")] = False,
+    seed: shared.Seed = 0,
+    option: shared.Options = None,
+    plugin: shared.Plugins = None,
+    as_json: shared.Json = False,
+    subproblem: Annotated[
+        Path | None,
+        typer.Option(metavar="INSTANCE", help="If there is no schedule, save the part to blame."),
+    ] = None,
+) -> None:
+    """Say why the shortest paths fail and what was changed, or why there is no schedule."""
+    from cfps.explanation import ExplanationInterrupted, explanation_to_data
+    from cfps.formats.jsontext import dumps
+
+    problem = cfps.load(instance, plugins=plugin or ())
+    if not problem.routes and not problem.is_fleet:
+        raise InputError("this is a bare plant, with nothing to explain", file=str(instance))
+    _require_safe_outputs(instance, [subproblem] if subproblem else [])
+    try:
+        with shared.stray_output_to_stderr():
+            explanation = cfps.explain(
+                problem,
+                plugins=plugin or (),
+                options=shared.parse_options(option),
+                backend=backend,
+                path_backend=path_backend,
+                capacity_backend=capacity_backend,
+                guidance=guidance,
+                core=core,
+                time_limit=time_limit,
+                first=first,
+                seed=seed,
+            )
+        exit_code = EXIT_CODES[explanation.status]
+    except ExplanationInterrupted as interrupted:
+        explanation, exit_code = interrupted.explanation, 130
+    if as_json:
+        print(dumps(explanation_to_data(explanation), indent=1))
+    for finding in () if as_json else explanation.findings:
+        heading = finding.kind in ("summary", "detour", "minimality", "incomplete")
+        print(f"{'' if heading else '  '}{printable(finding.text)}")
+    if subproblem and explanation.subproblem:
+        cfps.save(explanation.subproblem, subproblem)
+    elif subproblem:
+        print(f"{subproblem} was not written: the status is {explanation.status}", file=sys.stderr)
+    raise typer.Exit(exit_code)

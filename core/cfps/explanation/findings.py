@@ -1,0 +1,102 @@
+"""What an explanation is made of."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from cfps.problem.data import Problem
+from cfps.problem.result import Result, Status
+
+EXPLANATION_FORMAT = 1
+Span = tuple[Fraction, Fraction | None]
+
+
+@dataclass(frozen=True)
+class Window:
+    """The window of a route's stop, or of a job's task."""
+
+    node: str
+    opens: Fraction
+    closes: Fraction
+    route: str | None = None
+    stop: int | None = None
+    job: str | None = None
+    task: str | None = None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """When a route can be on a node, or on the edge between two `nodes`, at a `stop` or on a `leg`.
+
+    `arrival` and `departure` hold the earliest and the latest time; None is no limit. Unless it is
+    `forced`, the leg may also keep away from the place.
+    """
+
+    route: str
+    nodes: tuple[str, ...]
+    arrival: Span
+    departure: Span
+    forced: bool
+    leg: int | None = None
+    stop: int | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A sentence, and the things that it speaks of."""
+
+    kind: str
+    text: str
+    routes: tuple[str, ...] = ()
+    nodes: tuple[str, ...] = ()
+    edges: tuple[tuple[str, str], ...] = ()
+    jobs: tuple[str, ...] = ()
+    vehicles: tuple[str, ...] = ()
+    windows: tuple[Window, ...] = ()
+    passages: tuple[Passage, ...] = ()
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A result, and the reasons for it. The first finding sums it up.
+
+    An infeasible problem has a `subproblem`: the part of it that the findings describe, which has
+    no schedule either. `minimal` promises that it gets one if any one of its conditions goes.
+    """
+
+    result: Result
+    findings: tuple[Finding, ...]
+    subproblem: Problem | None = None
+    minimal: bool = False
+
+    @property
+    def status(self) -> Status:
+        """The status of the result."""
+        return self.result.status
+
+    def __str__(self) -> str:
+        return "\n".join(finding.text for finding in self.findings)
+
+
+def explanation_to_data(explanation: Explanation) -> dict[str, Any]:
+    """The explanation as `cfps explain --json` prints it. Numbers stay exact."""
+    from cfps.formats.instances import problem_to_data
+    from cfps.formats.results import result_to_data
+
+    part = explanation.subproblem
+    return {
+        "format": EXPLANATION_FORMAT,
+        "status": explanation.status.value,
+        "minimal": explanation.minimal,
+        "findings": [_listed(asdict(finding)) for finding in explanation.findings],
+        "subproblem": None if part is None else problem_to_data(part),
+        "result": result_to_data(explanation.result),
+    }
+
+
+def _listed(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _listed(value) for key, value in data.items()}
+    return list(map(_listed, data)) if isinstance(data, tuple) else data

@@ -1,0 +1,105 @@
+"""Describes a set of jobs that has no schedule, and what binds them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from cfps.explanation.conditions import Condition, Kind
+from cfps.explanation.findings import Finding, Window
+from cfps.explanation.itinerary import distance
+from cfps.explanation.narrowing import Narrowing
+from cfps.explanation.routes import place_findings
+from cfps.explanation.wording import counted, during, listing, named
+from cfps.models.network import Network
+from cfps.problem.data import Job, Problem, Task, Vehicle
+from cfps.problem.numbers import show
+
+
+def fleet_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> list[Finding]:
+    """The conditions that are left in `part`, with the distances that make them bite."""
+    if not problem.vehicles:
+        return [Finding("fleet_size", "The fleet has no vehicles.")]
+    network, vehicles = Network(part), part.vehicles[: len(problem.vehicles)]
+    findings: list[Finding] = []
+    for job in part.jobs:
+        allowed = [v for v in vehicles if job.vehicle_types is None or v.type in job.vehicle_types]
+        depots = list(dict.fromkeys(vehicle.depot for vehicle in allowed))
+        findings += _types(job, allowed)
+        findings += _reach(network, job, depots)
+        findings += (_task(network, job, task, depots) for task in job.tasks)
+    findings += _batteries(network, part.jobs, vehicles)
+    if narrowing.of_kind(Kind.FLEET_SIZE):
+        text = f"The fleet has only {counted(len(vehicles), 'vehicle')}"
+        if Condition(Kind.FLEET_SIZE) in narrowing.needed:
+            text += ", too few for these conditions"
+        findings.append(Finding("fleet_size", f"{text}.", vehicles=tuple(v.id for v in vehicles)))
+    findings += place_findings(part, narrowing)
+    if len(part.jobs) > 1 and not narrowing.of_kind(Kind.FLEET_SIZE, Kind.NODE, Kind.LANE):
+        gap = f"must still enter a road at least {show(part.gamma)} apart"
+        findings.append(
+            Finding("following", f"More vehicles of these kinds, which {gap}, fail too.")
+        )
+    return findings
+
+
+def _types(job: Job, allowed: Sequence[Vehicle]) -> Iterator[Finding]:
+    if job.vehicle_types is None:
+        return
+    ids = tuple(vehicle.id for vehicle in allowed)
+    stock = f"only {listing(ids)}" if ids else "none"
+    text = f"needs a vehicle of type {listing(job.vehicle_types, 'or')}, and the fleet has {stock}"
+    text = text if job.vehicle_types else "allows no type of vehicle"
+    yield Finding("types", f"Job {job.id} {text}.", jobs=(job.id,), vehicles=ids)
+
+
+def _reach(network: Network, job: Job, depots: Sequence[str]) -> Iterator[Finding]:
+    for depot in depots:
+        ways = [way for task in job.tasks for way in ((depot, task.node), (task.node, depot))]
+        if missing := next((way for way in ways if distance(network, *way) is None), None):
+            cause = f"no road leads from {missing[0]} to {missing[1]}"
+            text = f"No vehicle of depot {depot} can do job {job.id}: {cause}."
+            yield Finding("reach", text, nodes=missing, jobs=(job.id,))
+
+
+def _task(network: Network, job: Job, task: Task, depots: Sequence[str]) -> Finding:
+    text, windows = f"Job {job.id} needs a vehicle on {task.node} (task {task.id})", []
+    if task.window:
+        text += f" {during(task.window)}"
+        windows.append(Window(task.node, *task.window, job=job.id, task=task.id))
+    text += f" for a stay of {show(task.service)}" if task.service else ""
+    text += f", after {named('task', task.after)}" if task.after else ""
+    drives = [d for depot in depots if (d := distance(network, depot, task.node)) is not None]
+    if task.window and drives and min(drives) > task.window[1]:
+        text += f", but none that may do it can be there before {show(min(drives))}"
+    return Finding("task", f"{text}.", nodes=(task.node,), jobs=(job.id,), windows=tuple(windows))
+
+
+def _batteries(
+    network: Network, jobs: Sequence[Job], vehicles: Sequence[Vehicle]
+) -> Iterator[Finding]:
+    ranges: defaultdict[tuple[Fraction, str], list[str]] = defaultdict(list)
+    rates: defaultdict[Fraction, list[str]] = defaultdict(list)
+    for vehicle in vehicles:
+        if vehicle.range is not None:
+            ranges[vehicle.range, vehicle.depot].append(vehicle.id)
+        if vehicle.charge_rate is not None:
+            rates[vehicle.charge_rate].append(vehicle.id)
+    for (reach, depot), ids in ranges.items():
+        text = f"The range of {named('vehicle', ids)} is {show(reach)}"
+        trips = [(_round_trip(network, depot, t.node), t.node) for job in jobs for t in job.tasks]
+        length, node = max(trips)
+        if length > reach:
+            text += f", but it is {show(length)} from depot {depot} to {node} and back"
+        yield Finding("range", f"{text}.", vehicles=tuple(ids))
+    for rate, ids in rates.items():
+        pause = f"must recharge for its distance divided by {show(rate)}"
+        text = f"After a route, {named('vehicle', ids)} {pause}."
+        yield Finding("recharge", text, vehicles=tuple(ids))
+
+
+def _round_trip(network: Network, depot: str, node: str) -> Fraction:
+    """0 where there is none: that has a finding of its own."""
+    there, back = distance(network, depot, node), distance(network, node, depot)
+    return Fraction(0) if there is None or back is None else there + back

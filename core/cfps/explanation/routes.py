@@ -1,0 +1,115 @@
+"""Describes a set of routes, windows and places that has no schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+from cfps.explanation.conditions import Kind, stops_kept
+from cfps.explanation.findings import Finding, Passage, Window
+from cfps.explanation.itinerary import Itinerary, distance
+from cfps.explanation.narrowing import Narrowing
+from cfps.explanation.places import place_finding
+from cfps.explanation.wording import counted, during
+from cfps.models.items import Rule
+from cfps.models.network import Network
+from cfps.problem.data import Problem, Route
+from cfps.problem.numbers import show
+
+_MOST_UNPROVEN_PLACES = 12
+
+
+def route_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> list[Finding]:
+    """What each route of `part` must do, and where they get in each other's way."""
+    network = Network(part)
+    indices = {route.id: stops_kept(route, narrowing.kept) for route in problem.routes}
+    findings = [_duties(route, indices[route.id]) for route in part.routes]
+    itineraries = []
+    for route in part.routes:
+        if gap := _missing_road(network, route):
+            return [*findings, gap]
+        labels = [(route.id, index) for index in indices[route.id]]
+        itineraries.append(Itinerary(network, route, labels))
+        if delay := _too_late(part, route, itineraries[-1]):
+            return [*findings, delay]
+    findings += place_findings(part, narrowing, itineraries)
+    if not narrowing.of_kind(Kind.NODE, Kind.LANE):
+        findings.append(_following(part, network, itineraries))
+    return findings
+
+
+def place_findings(
+    part: Problem, narrowing: Narrowing, itineraries: Sequence[Itinerary] = ()
+) -> Iterator[Finding]:
+    """A finding for each node and single lane that is kept, or one for all if they are many."""
+    nodes = tuple(condition.owner for condition in narrowing.of_kind(Kind.NODE))
+    lanes = tuple((c.owner, str(c.part)) for c in narrowing.of_kind(Kind.LANE))
+    if not narrowing.minimal and len(nodes) + len(lanes) > _MOST_UNPROVEN_PLACES:
+        places = f"{counted(len(nodes), 'node')} and {counted(len(lanes), 'single lane')}"
+        yield Finding("places", f"Vehicles must take turns on {places}.", nodes=nodes, edges=lanes)
+        return
+    for node in nodes:
+        claims = [claim for route in itineraries for claim in route.claims((node,))]
+        yield place_finding(part, Rule.NODE, (node,), claims)
+    for u, v in lanes:
+        claims = [c for route in itineraries for c in route.claims((u, v)) + route.claims((v, u))]
+        yield place_finding(part, Rule.HEAD_ON, (u, v), claims)
+
+
+def _duties(route: Route, indices: Sequence[int]) -> Finding:
+    visits, windows = [], []
+    for index, stop in zip(indices, route.stops, strict=True):
+        visit = f"{stop.node} (stop {index})"
+        if stop.window:
+            visit += f" {during(stop.window)}"
+            windows.append(Window(stop.node, *stop.window, route=route.id, stop=index))
+        visits.append(f"{visit} for a stay of {show(stop.service)}" if stop.service else visit)
+    start = f"starts at {show(route.start)} or later, and " if route.start else ""
+    text = f"Route {route.id} {start}must reach {', then '.join(visits)}."
+    nodes = tuple(dict.fromkeys(stop.node for stop in route.stops))
+    return Finding("route", text, (route.id,), nodes, windows=tuple(windows))
+
+
+def _missing_road(network: Network, route: Route) -> Finding | None:
+    for a, b in pairwise(stop.node for stop in route.stops):
+        if distance(network, a, b) is None:
+            return Finding("reach", f"No road leads from {a} to {b}.", (route.id,), (a, b))
+    return None
+
+
+def _too_late(part: Problem, route: Route, itinerary: Itinerary) -> Finding | None:
+    for stop, earliest in zip(route.stops, itinerary.earliest, strict=True):
+        if stop.window and earliest > stop.window[1]:
+            cause = f"reach {stop.node} before {show(earliest)}"
+            cause += f", but its window closes at {show(stop.window[1])}"
+        elif part.horizon is not None and earliest + stop.service > part.horizon:
+            cause = f"leave {stop.node} before {show(earliest + stop.service)}"
+        else:
+            continue
+        text = f"Even on shortest paths, {route.id} cannot {cause}."
+        return Finding("late", text, (route.id,), (stop.node,))
+    return None
+
+
+def _following(part: Problem, network: Network, itineraries: Sequence[Itinerary]) -> Finding:
+    """With no node and no lane to blame, only the rule for entering an edge is left."""
+
+    def room(a: Passage, b: Passage) -> Fraction | float:
+        orders = [(a.arrival[0], b.arrival[1]), (b.arrival[0], a.arrival[1])]
+        return max(float("inf") if last is None else last - first for first, last in orders)
+
+    users: dict[tuple[str, str], set[int]] = {}
+    for number, route in enumerate(itineraries):
+        for a, b in pairwise(stop.node for stop in route.stops):
+            for edge in pairwise(network.shortest_path(a, b)):
+                users.setdefault(edge, set()).add(number)
+    for edge in (edge for edge, routes in users.items() if len(routes) > 1):
+        claims = [c for route in itineraries for c in route.claims(edge) if c.passage.forced]
+        pairs = [(a.passage, b.passage) for a, b in combinations(claims, 2)]
+        if any(
+            a.route != b.route and room(a, b) < part.gamma * (len(claims) - 1) for a, b in pairs
+        ):
+            return place_finding(part, Rule.FOLLOWING, edge, claims)
+    text = f"Vehicles must enter a road at least {show(part.gamma)} apart, and these cannot."
+    return Finding(Rule.FOLLOWING.value, text, tuple(route.id for route in part.routes))

@@ -1,0 +1,101 @@
+"""The path model as DIMACS CNF and WCNF."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from cfps.backend import Session
+from cfps.errors import InputError
+from cfps.export.clauses import Clauses
+from cfps.export.subject import heading, quoted, routes_of, traffic_of
+from cfps.logic.smtlib import comment
+from cfps.logic.solvers import WatchedSolver
+from cfps.models.items import Cut
+from cfps.models.paths import PathModel
+from cfps.models.traffic import Impossible, Traffic
+from cfps.problem.data import Problem
+from cfps.problem.result import Result
+from cfps.registry import Registry
+from cfps.search.proof import PathProof
+from cfps.search.run import Run, conduct
+from cfps.settings import Settings
+from cfps.toolkit import Toolkit, assemble
+
+
+def paths_dimacs(
+    problem: Problem,
+    result: Result | None = None,
+    *,
+    weighted: bool = False,
+    presolve: bool = False,
+    cuts_of: Settings | None = None,
+    plugins: Iterable[object] = (),
+) -> str:
+    """The path model of every leg, with a legend. With `weighted` it is WCNF, and has the costs.
+
+    Args:
+        result: For a fleet, the schedule whose routes are to be used.
+        presolve: Give a leg only the edges that it can reach in time.
+        cuts_of: Run the exact search with these settings, and add its cuts.
+        plugins: As for `cfps.solve`.
+    """
+    if result is not None and not problem.is_fleet:
+        raise InputError("the path model of given routes does not depend on a result")
+    driven, clauses = routes_of(problem, result), Clauses()
+    toolkit = None
+    if cuts_of is not None:
+        toolkit = assemble(replace(cuts_of, presolve=presolve, heuristics=()), Registry(plugins))
+    comments = heading("The path model", problem)
+    with Session() as session:
+        try:
+            traffic = traffic_of(problem, driven, presolve=presolve)
+        except Impossible as impossible:
+            comments.append(f"There are no paths: {quoted(str(impossible))}")
+            clauses.add(session.manager.FALSE())
+        else:
+            solver = WatchedSolver(clauses, session, minimizing=True)
+            model = PathModel(traffic, session.manager, solver)
+            for leg in traffic.legs:
+                model.leg(leg).grow()
+            if toolkit:
+                cuts, remarks = _search(problem, traffic, toolkit)
+                comments += remarks
+                for cut in cuts:
+                    solver.add(model.clause(cut))
+            if weighted:
+                comments.append("For a model of least cost, distance = (cost + offset) / scale.")
+                comments += f"offset {traffic.shortest}", f"scale {traffic.network.scale}"
+            comments += _legend(model, clauses)
+    lines = [comment(line, "c") for line in comments] + clauses.lines(weighted=weighted)
+    return "\n".join([*lines, ""])
+
+
+def _search(problem: Problem, traffic: Traffic, toolkit: Toolkit) -> tuple[list[Cut], list[str]]:
+    proofs: list[PathProof] = []
+
+    def search(run: Run) -> None:
+        proofs.append(PathProof(run, traffic))
+        while not proofs[0].finished:
+            proofs[0].step()
+
+    ending = conduct(search, problem, toolkit).reason
+    cuts = proofs[0].cuts if proofs else []
+    if ending is None:
+        ending = "it found a schedule" if proofs[0].timetable else "no paths were left"
+    sound = all(proof.complete for proof in proofs)
+    return cuts, [
+        f"Cuts of guidance {quoted(toolkit.guidance.name)}, in the last hard clauses: {len(cuts)}.",
+        f"The end of the search: {ending}.",
+        f"The cuts {'remove no' if sound else 'may remove'} paths that have a schedule.",
+    ]
+
+
+def _legend(model: PathModel, clauses: Clauses) -> Iterator[str]:
+    yield "Legend: `w VARIABLE ROUTE LEG NODE` says that the leg passes the node, and"
+    yield "`z VARIABLE ROUTE LEG FROM TO` that it drives the edge. Other variables count edges."
+    for leg, part in model.legs.items():
+        places = [("w", w, (node,)) for node, w in part.w.items()]
+        for letter, symbol, place in places + [("z", z, edge) for edge, z in part.z.items()]:
+            if number := clauses.numbers.get(symbol):
+                yield f"{letter} {number} {quoted(leg.route)} {leg.index} {quoted(*place)}"
