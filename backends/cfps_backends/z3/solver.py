@@ -69,7 +69,7 @@ class _Context(Translator[Any]):
     def new_solver(self) -> Any:
         solver = c.Z3_mk_simple_solver(self.ref)
         c.Z3_solver_inc_ref(self.ref, solver)
-        options = {"auto_config": False, "arith.solver": 1, "relevancy": 0}
+        options = {"auto_config": False, "arith.solver": 1}
         with self.parameters(options) as parameters:
             c.Z3_solver_set_params(self.ref, solver, parameters)
         return solver
