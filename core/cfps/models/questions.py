@@ -13,7 +13,8 @@ from cfps.models.capacity import CapacityModel
 from cfps.models.conflicts import Conflict, Track
 from cfps.models.items import Item, Rule
 from cfps.models.landmarks import landmarks, stretch
-from cfps.models.traffic import Stay, Timetable, Traffic, Trip
+from cfps.models.timing import Timing, positions_of
+from cfps.models.traffic import Traffic, Trip
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -129,35 +130,23 @@ class Questions:
             question.formulas.append(self._manager.Implies(question.guards[item], turns))
         return question
 
-    def timetable(self, question: Question[K], value: Callable[[FNode], int]) -> Timetable:
-        """Read a model of a question on all legs. Positions without variables get times too."""
-        timetable: defaultdict[str, list[Stay]] = defaultdict(list)
-        for track, positions in question.positions.items():
-            leg, stays = track.leg, timetable[track.leg.route]
-            times = {p: [value(v) for v in self._model.times(track, p)] for p in positions}
-            if leg.index == 0:
-                stays.append(Stay(leg.origin.node, times[0][0], times[0][1], 0))
-            for start, end in pairwise(positions if leg.origin is not leg.destination else ()):
-                for position in range(start + 1, end):
-                    arrive = times[start][1] + track.offsets[position] - track.offsets[start]
-                    on_time = times[end][0] - track.offsets[end] + track.offsets[position]
-                    depart = on_time if position == end - 1 else arrive
-                    stays.append(Stay(track.nodes[position], arrive, depart))
-                stop = leg.destination.index if end == track.end else None
-                stays.append(Stay(track.nodes[end], times[end][0], times[end][1], stop))
-        return dict(timetable)
+    def timing(self, question: Question[K], value: Callable[[FNode], int]) -> Timing:
+        """The times in a model of the question."""
+
+        def read(track: Track, position: int) -> tuple[int, int]:
+            x, y = self._model.times(track, position)
+            return value(x), value(y)
+
+        return {t: {p: read(t, p) for p in kept} for t, kept in question.positions.items()}
 
     def _question(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Question[K]:
         """What holds whatever is assumed."""
-        positions = {track: {0, track.end} for track in tracks}
-        for _, a, i, b, j, _, _ in conflicts:
-            positions[a].add(i)
-            positions[b].add(j)
+        positions = positions_of(tracks, conflicts)
         indices: defaultdict[str, list[int]] = defaultdict(list)
         for track in tracks:
             indices[track.leg.route].append(track.leg.index)
             if not self._traffic.tightened:
-                positions[track].update(range(track.end))
+                positions[track] = list(range(track.end + 1))
         formulas: list[FNode] = []
         for route, present in indices.items():
             self._deadline.check()
@@ -169,7 +158,7 @@ class Questions:
             formulas.append(self._model.stop(legs[0].origin))
             for leg in legs:
                 formulas += self._model.any_path(leg), self._model.stop(leg.destination)
-        return Question(formulas, {}, {t: sorted(p) for t, p in positions.items()})
+        return Question(formulas, {}, positions)
 
     def _flag(self, key: Item | Track) -> FNode:
         if key not in self._flags:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -13,16 +14,16 @@ from cfps.models.conflicts import Meetings, Track
 from cfps.models.items import Core, Item, Paths
 from cfps.models.network import Path
 from cfps.models.questions import Question, Questions
+from cfps.models.timing import timetable_of
 from cfps.models.traffic import Leg, Timetable, Traffic
 from cfps.search.oracle import SatisfiableCore, SolverOracle, extract_cores
 from cfps.search.run import Run
+from cfps.search.screen import Group, Screen
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from pysmt.fnode import FNode
-
-Group = tuple[Track, ...]
 
 
 class Scheduler:
@@ -32,6 +33,7 @@ class Scheduler:
         self._run, self._traffic = run, traffic
         self._questions = Questions(traffic, run.session.manager, run.deadline)
         self._meetings = Meetings(traffic)
+        self._screen = Screen(run.deadline)
         self._tracks: dict[tuple[Leg, Path], Track] = {}
         self._suspects: dict[Group, None] = {}
         self._cleared: set[frozenset[Track]] = set()
@@ -56,11 +58,19 @@ class Scheduler:
 
         Call it before moving on, or not at all. If there is no such group, `timetable` is set.
         """
-        failed = False
-        for extract in self._local_failures():
-            failed = True
-            yield extract
-        if not failed:
+        refuted: list[Group] = []
+        for group in self._likely_groups(refuted):
+            with self._refuted(group) as extract:
+                if extract:
+                    refuted.append(group)
+                    yield extract
+                else:
+                    self._cleared.add(frozenset(group))
+        if refuted:
+            return
+        if self._traffic.tightened and self._screen.timing:
+            self.timetable = timetable_of(self._screen.timing)
+        else:
             yield from self._global_failures()
 
     def conflict_cores(self) -> list[Core]:
@@ -91,21 +101,31 @@ class Scheduler:
             if not any(all(c.can_lead(leader) for c in conflicts) for leader in (track, other)):
                 yield other, track
 
-    def _local_failures(self) -> Iterator[Callable[[], list[Core]]]:
+    def _likely_groups(self, refuted: list[Group]) -> Iterator[Group]:
+        """Single legs and pairs, then what the screen finds once those `refuted` are set aside."""
+        if not self._traffic.tightened:
+            return
         for group in list(self._suspects):
             current = all(track in self._meetings.between for track in group)
             if current and frozenset(group) not in self._cleared:
-                with self._refuted(group) as extract:
-                    if extract:
-                        yield extract
-                        continue
-                self._cleared.add(frozenset(group))
-            del self._suspects[group]
+                yield group
+            else:
+                del self._suspects[group]
+        overlong = {group[0] for group in refuted if len(group) == 1}
+        clashing = {pair for group in refuted for pair in (group, group[::-1])}
+        tracks = [track for track in self._all_tracks() if track not in overlong]
+        conflicts = [c for c in self._meetings.among(tracks) if (c.a, c.b) not in clashing]
+        with self._run.meter.phase("capacity"):
+            groups = sorted(self._screen.suspects(tracks, conflicts), key=len)
+        for group in groups:
+            if not any(map(set(group).issuperset, refuted)):
+                yield group
 
     def _global_failures(self) -> Iterator[Callable[[], list[Core]]]:
         tracks = self._all_tracks()
+        conflicts = self._meetings.among(tracks)
         with self._run.meter.phase("build"):
-            question = self._questions.by_leg(tracks, self._meetings.among(tracks))
+            question = self._questions.by_leg(tracks, conflicts)
         guards = dict(question.guards)
         with self._opened(question) as solver:
             while not self._satisfiable(solver, list(guards.values())):
@@ -118,7 +138,11 @@ class Scheduler:
                     del guards[track]
             if len(guards) == len(tracks):
                 with self._run.meter.phase("capacity"):
-                    self.timetable = self._questions.timetable(question, solver.value)
+                    timing = self._questions.timing(question, solver.value)
+                    # The same orders at their earliest times: a solver's own values idle about.
+                    self._screen.follow(timing, conflicts)
+                    deque(self._screen.suspects(tracks, conflicts), maxlen=0)
+                    self.timetable = timetable_of(self._screen.timing or timing)
 
     def _cores_of(self, group: Group) -> list[Core]:
         with self._refuted(group) as extract:
