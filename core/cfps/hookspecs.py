@@ -1,4 +1,7 @@
-"""The hooks that a plugin may implement, each marked with `@cfps.plugin.hookimpl`."""
+"""A plugin is a module, a file or an object with one or more of these functions, each marked with
+`@hookimpl` from `cfps.plugin`. All but the last offer plugins: they return or yield objects, or
+classes that can be made without arguments.
+"""
 
 from __future__ import annotations
 
@@ -18,34 +21,40 @@ hookimpl = pluggy.HookimplMarker("cfps")
 
 @hookspec
 def cfps_backends() -> Iterable[Backend]:
-    """Return `Backend` objects, for `--backend`, `--path-backend` and `--capacity-backend`."""
+    """Offer solvers, for `--backend`, `--path-backend` and `--capacity-backend`.
+
+    This is called for every search, so import the solver itself only in `load`.
+    """
     raise NotImplementedError
 
 
 @hookspec
 def cfps_cores() -> Iterable[CoreStrategy]:
-    """Return `CoreStrategy` objects, for `--core`."""
+    """Offer ways of extracting cores, for `--core`."""
     raise NotImplementedError
 
 
 @hookspec
 def cfps_guidance() -> Iterable[Guidance]:
-    """Return `Guidance` objects, for `--guidance`."""
+    """Offer ways of turning a failure into cuts, for `--guidance`."""
     raise NotImplementedError
 
 
 @hookspec
 def cfps_heuristics() -> Iterable[Heuristic]:
-    """Return `Heuristic` objects, for `--heuristic`."""
+    """Offer ways of finding schedules beside the proof, for `--heuristic`."""
     raise NotImplementedError
 
 
 @hookspec
 def cfps_formats() -> Iterable[Format]:
-    """Return `Format` objects, which let `cfps convert` read further kinds of file."""
+    """Offer readers of further kinds of file, for `cfps convert`."""
     raise NotImplementedError
 
 
 @hookspec
 def cfps_observe(event: Mapping[str, Any]) -> None:
-    """Receive each event of a search as it happens: the same objects that `--trace` writes."""
+    """Receive each event of a search as it happens: the same objects that `--trace` writes.
+
+    The search waits for the call, and other observers get the same object: do not change it.
+    """

@@ -2,6 +2,8 @@
 
 from cfps.backend import Backend, Capability, Session, Solver, Verdict
 from cfps.deadline import Deadline, Stopped
+from cfps.errors import PluginError
+from cfps.formats.plugin import Format
 from cfps.hookspecs import hookimpl
 from cfps.logic.translation import Translator
 from cfps.models.items import Core, Cut, Item, Paths, Rule
@@ -18,6 +20,7 @@ __all__ = [
     "Cut",
     "Deadline",
     "Failure",
+    "Format",
     "Guidance",
     "Heuristic",
     "Item",
@@ -26,6 +29,7 @@ __all__ = [
     "Oracle",
     "Path",
     "Paths",
+    "PluginError",
     "Rule",
     "SearchState",
     "Session",

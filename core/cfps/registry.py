@@ -1,23 +1,25 @@
-"""Finds plugins: installed entry points, single files, and objects."""
+"""Finds plugins: installed entry points, single files, and objects.
+
+A fault in what was asked for ends the run. A fault in what merely is installed gives a warning.
+"""
 
 from __future__ import annotations
 
 import os
-import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
-from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import pluggy
 
 from cfps import hookspecs
 from cfps.backend import Backend
-from cfps.errors import CfpsError, InputError, PluginError, nearest
+from cfps.errors import InputError, PluginError, nearest
 from cfps.extension import Plugin
+from cfps.loading import Faulty, Source, foreign_code, import_file, instance_of
 from cfps.strategies import CoreStrategy, Guidance, Heuristic
 
 if TYPE_CHECKING:
@@ -40,100 +42,107 @@ def _installed() -> list[EntryPoint]:
 class Registry:
     """`plugins` holds paths of Python files, strategies, backends, and objects with hooks.
 
-    An object in `chosen` takes the place of any other of its kind and name.
+    An object in `chosen` takes the place of any other of its kind and name. `broken` says, by
+    name, what is wrong with each installed plugin that was left out.
     """
 
     def __init__(self, plugins: Iterable[object] = (), chosen: Iterable[Plugin] = ()) -> None:
-        self._chosen = list(chosen)
+        self.broken: dict[str, str] = {}
         self._manager = pluggy.PluginManager("cfps")
         self._manager.add_hookspecs(hookspecs)
-        self._given: list[Plugin] = []
-        self.broken: dict[str, str] = {}
+        self._installed: dict[Source, str] = {}
+        self._asked: dict[object, Source] = {}
+        self._chosen = list(chosen)
+        self._found: dict[type[Plugin], dict[str, Any]] = {}
+        self._contested: dict[tuple[type[Plugin], str], str] = {}
         for point in _installed():
             try:
-                self._register(point.load(), point.value)
-            except Exception as error:
-                cause = self.broken[point.name] = f"{type(error).__name__}: {error}"
-                warnings.warn(f"plugin {point.name!r} failed to load: {cause}", stacklevel=2)
-        for plugin in plugins:
-            if isinstance(plugin, Plugin):
-                self._given.append(plugin)
-            elif isinstance(plugin, str | os.PathLike):
-                self._register(_import_file(Path(plugin)), str(plugin))
-            else:
-                self._register(plugin, f"{type(plugin).__name__} object {id(plugin):#x}")
+                with foreign_code():
+                    source = Source(point.value, instance_of(point.load()), self._manager)
+                self._installed[source] = point.name
+            except Faulty as fault:
+                self._leave_out(point.name, f"failed to load: {fault}")
+        alone = isinstance(plugins, str) or not isinstance(plugins, Iterable)
+        for plugin in [*([plugins] if alone else plugins), *self._chosen]:
+            self._add(plugin)
 
     def all(self, base: type[P]) -> dict[str, P]:
         """Every plugin of one kind, by name."""
-        offered = self._collect(HOOKS[base])
-        offered += [("an object", plugin) for plugin in self._given if isinstance(plugin, base)]
-        found: dict[str, P] = {}
-        sources: dict[str, str] = {}
-        for source, plugin in offered:
-            if not isinstance(plugin, base) or not isinstance(getattr(plugin, "name", None), str):
-                wanted = f"a {base.__name__} object with a `name`"
-                raise PluginError(f"plugin {source} offers {plugin!r}, which is not {wanted}")
-            if plugin.name in found:
-                both = f"{sources[plugin.name]} and {source}"
-                raise PluginError(f"{both} both offer a {base.kind} called {plugin.name!r}")
-            found[plugin.name], sources[plugin.name] = plugin, source
-        found |= {plugin.name: plugin for plugin in self._chosen if isinstance(plugin, base)}
-        return dict(sorted(found.items()))
+        if base not in self._found:
+            chosen = {plugin.name: plugin for plugin in self._chosen if isinstance(plugin, base)}
+            found: dict[str, tuple[Source, Plugin]] = {}
+            for source, plugin in self._collect(HOOKS[base]):
+                earlier, other = found.setdefault(plugin.name, (source, plugin))
+                if other is plugin or plugin.name in chosen:
+                    continue
+                both = f"{earlier.label} and {source.label} both offer a {base.kind}"
+                clash = f"{both} called {plugin.name!r}: rename or remove one"
+                if source not in self._installed:
+                    raise PluginError(clash)
+                self._contested[base, plugin.name] = clash
+                self._leave_out(plugin.name, f"is ambiguous: {clash}")
+            named = {name: plugin for name, (_, plugin) in found.items()} | chosen
+            self._found[base] = dict(sorted(named.items()))
+        return self._found[base]
 
     def get(self, base: type[P], name: str) -> P:
         """The plugin of one kind that has this name."""
         found = self.all(base)
-        if name in self.broken and name not in found:
-            raise PluginError(f"plugin {name!r} failed to load: {self.broken[name]}")
-        if name not in found:
-            choices = f"{nearest(name, found)}; there are: {', '.join(found)}"
-            raise InputError(f"unknown {base.kind} {name!r}{choices}")
-        return found[name]
+        if (base, name) in self._contested:
+            raise PluginError(self._contested[base, name])
+        if name in found:
+            return found[name]
+        if name in self.broken:
+            raise PluginError(f"plugin {name!r} {self.broken[name]}")
+        choices = f"{nearest(name, found)}; there are: {', '.join(found)}"
+        if self.broken:
+            choices += f". These plugins are broken, and may hold it: {', '.join(self.broken)}"
+        raise InputError(f"unknown {base.kind} {name!r}{choices}")
 
     def formats(self) -> list[Format]:
-        """The readers of outside formats."""
-        return [reader for _, reader in self._collect("cfps_formats")]
+        """The readers of outside formats: the installed ones, then those given."""
+        return [cast("Format", reader) for _, reader in self._collect("cfps_formats")]
 
     def observers(self) -> list[Callable[[Mapping[str, Any]], None]]:
         """The `cfps_observe` hooks, each wrapped to name its plugin if it fails."""
+        return [partial(self._tell, source) for source in self._sources() if source.observes]
 
-        def named(hook: pluggy.HookImpl) -> Callable[[Mapping[str, Any]], None]:
-            return lambda event: _call(hook, *[event][: len(hook.argnames)])
+    def _sources(self) -> list[Source]:
+        return [*self._installed, *self._asked.values()]
 
-        return [named(hook) for hook in self._manager.hook.cfps_observe.get_hookimpls()]
-
-    def _collect(self, name: str) -> list[tuple[str, Any]]:
-        hooks = getattr(self._manager.hook, name).get_hookimpls()
-        return [(hook.plugin_name, offer) for hook in hooks for offer in _call(hook) or ()]
-
-    def _register(self, plugin: object, name: str) -> None:
+    def _add(self, plugin: object) -> None:
+        path = Path(plugin) if isinstance(plugin, str | os.PathLike) else None
+        key = os.path.realpath(path) if path else id(plugin)
+        if key in self._asked:
+            return
+        name = getattr(plugin, "__name__", f"{type(plugin).__name__} object")
+        label = str(path or name)
         try:
-            self._manager.register(plugin, name)
-            self._manager.check_pending()
-        except (pluggy.PluginValidationError, ValueError) as error:
-            raise PluginError(f"plugin {name}: {error}") from error
+            holder = import_file(path) if path else instance_of(plugin)
+            source = self._asked[key] = Source(label, holder, self._manager)
+            source.require_offers()
+        except Faulty as fault:
+            raise PluginError(f"plugin {label} failed to load: {fault}") from fault
 
+    def _collect(self, hook: str) -> list[tuple[Source, Plugin]]:
+        offered = []
+        for source in self._sources():
+            try:
+                offered += [(source, plugin) for plugin in source.offers(hook)]
+            except Faulty as fault:  # the others' offers were checked as they were added
+                self._leave_out(self._installed.pop(source), f"failed to load: {fault}")
+        return offered
 
-def _call(hook: pluggy.HookImpl, *arguments: object) -> Any:
-    try:
-        return hook.function(*arguments)
-    except CfpsError:
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise PluginError(f"plugin {hook.plugin_name} failed: {cause}") from error
+    def _tell(self, source: Source, event: Mapping[str, Any]) -> None:
+        asked = source in self._asked.values()
+        try:
+            if asked or source in self._installed:
+                source.observe(event)
+        except Faulty as fault:
+            if asked:
+                raise PluginError(f"observer {source.label} failed: {fault}") from fault
+            self._leave_out(self._installed.pop(source), f"failed as an observer: {fault}")
 
-
-def _import_file(path: Path) -> object:
-    name = f"cfps_plugin_file_{path.stem}"
-    spec = spec_from_file_location(name, path)
-    if not path.is_file() or spec is None or spec.loader is None:
-        raise InputError("there is no such Python file", file=str(path))
-    module = sys.modules[name] = module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except Exception as error:
-        raise PluginError(
-            f"plugin {path} failed to load: {type(error).__name__}: {error}"
-        ) from error
-    return module
+    def _leave_out(self, name: str, why: str) -> None:
+        self.broken[name] = why
+        warnings.warn(f"plugin {name!r} {why}", stacklevel=2)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, TypeVar
 
 import cfps
 from cfps.backend import Backend, Capability
-from cfps.errors import InputError, nearest
+from cfps.errors import InputError, PluginError
 from cfps.extension import Blame, Plugin
-from cfps.registry import Registry
+from cfps.plugin_options import options_of, require_valid, with_options
+from cfps.registry import HOOKS, Registry
 from cfps.settings import Settings
 from cfps.strategies import CoreStrategy, Guidance, Heuristic
 
@@ -35,11 +36,13 @@ class Toolkit:
     guidance: Guidance
     core: CoreStrategy
     heuristics: tuple[Heuristic, ...]
+    check_backend: Backend | None = None
 
     @property
     def plugins(self) -> tuple[Plugin, ...]:
         """Every plugin that takes part."""
-        return self.path_backend, self.capacity_backend, self.guidance, self.core, *self.heuristics
+        provers = self.path_backend, self.capacity_backend, self.guidance, self.core
+        return *provers, *self.heuristics, *([self.check_backend] if self.check_backend else ())
 
     def versions(self) -> dict[str, str]:
         """The versions of cfps, the solvers, and the plugins that have one."""
@@ -47,11 +50,15 @@ class Toolkit:
         for plugin in self.plugins:
             with Blame(plugin):
                 if version := plugin.version():
-                    versions[plugin.name] = version
+                    versions[plugin.name] = str(version)
         return versions
 
     def record(self) -> dict[str, Any]:
         """The settings with every default filled in, as a result keeps them."""
+        options: dict[str, dict[str, Any]] = {}
+        for plugin in self.plugins:
+            if own := options_of(plugin):
+                options.setdefault(plugin.name, {}).update(own)
         return {
             "path_backend": self.path_backend.name,
             "capacity_backend": self.capacity_backend.name,
@@ -59,7 +66,7 @@ class Toolkit:
             "core": self.core.name,
             "heuristics": [heuristic.name for heuristic in self.heuristics],
             **{key: getattr(self.settings, key) for key in _PLAIN_SETTINGS},
-            "options": {p.name: options_of(p) for p in self.plugins if options_of(p)},
+            "options": options,
         }
 
 
@@ -69,17 +76,26 @@ _PLAIN_SETTINGS = ("presolve", "time_limit", "first", "seed", "check")
 def assemble(settings: Settings, registry: Registry) -> Toolkit:
     """Choose the plugins. Raises `InputError` for a combination that cannot work."""
     _require_sane(settings)
+    # Options for a plugin that takes no part, as in a study's matrix, must still be valid.
+    if settings.options:
+        require_valid(settings.options, [p for base in HOOKS for p in registry.all(base).values()])
 
-    def choose(base: Any, name: str) -> Any:
-        plugin = _with_options(registry.get(base, name), settings.options.get(name, {}))
+    def configured(plugin: P) -> P:
+        return with_options(plugin, settings.options.get(plugin.name, {}))
+
+    def choose(base: type[P], name: str) -> P:
+        plugin = configured(registry.get(base, name))
         with Blame(plugin):
             if reason := plugin.unavailable():
                 raise InputError(f"{plugin.kind} {name!r} is unavailable: {reason}")
         return plugin
 
-    def installed(names: tuple[str, ...]) -> str:
+    def usable(names: Iterable[str]) -> Iterator[Backend]:
         backends = registry.all(Backend)
-        return next((n for n in names if n in backends and not backends[n].unavailable()), names[0])
+        return filter(_available, (configured(backends[n]) for n in names if n in backends))
+
+    def installed(names: tuple[str, ...]) -> str:
+        return next((backend.name for backend in usable(names)), names[0])
 
     both = choose(Backend, settings.backend) if settings.backend else None
     path_name = settings.path_backend or settings.backend or installed(DEFAULT_PATH_BACKENDS)
@@ -91,24 +107,32 @@ def assemble(settings: Settings, registry: Registry) -> Toolkit:
         able = ", ".join(n for n, backend in registry.all(Backend).items() if _has_clocks(backend))
         cause = "cannot solve the capacity model, which needs difference logic"
         raise InputError(f"backend {capacity_name!r} {cause}; these can: {able}")
+    second = None
+    if settings.check:
+        others = (*DEFAULT_CAPACITY_BACKENDS, *registry.all(Backend))
+        second = next(filter(_has_clocks, usable(n for n in others if n != capacity_name)), None)
+        if second is None:
+            cause = f"needs a second backend with difference logic, but {capacity_name!r} is the"
+            raise InputError(f"{cause} only one: install z3-solver and cvc5", "check")
+        second = choose(Backend, second.name)
     guidance = choose(Guidance, settings.guidance or DEFAULT_GUIDANCE)
     names = settings.heuristics
     if names is None:
-        defaults = (name for name, found in registry.all(Heuristic).items() if found.by_default)
-        names = tuple(defaults) if guidance.uses_heuristics else ()
-    heuristics = tuple(choose(Heuristic, name) for name in names)
+        offered = registry.all(Heuristic).values() if guidance.uses_heuristics else ()
+        names = tuple(h.name for h in offered if h.by_default and _available(configured(h)))
+    heuristics = tuple(choose(Heuristic, name) for name in dict.fromkeys(names))
     core = choose(CoreStrategy, settings.core or DEFAULT_CORE)
-    toolkit = Toolkit(settings, path_backend, capacity_backend, guidance, core, heuristics)
-    _require_known_owners(settings, registry)
-    return toolkit
+    return Toolkit(settings, path_backend, capacity_backend, guidance, core, heuristics, second)
 
 
-def options_of(plugin: Plugin) -> dict[str, Any]:
-    """A plugin's options and their values."""
-    fields: tuple[dataclasses.Field[Any], ...] = ()
-    if dataclasses.is_dataclass(type(plugin)):
-        fields = dataclasses.fields(plugin)  # type: ignore[arg-type]
-    return {field.name: getattr(plugin, field.name) for field in fields if field.init}
+def _available(plugin: Plugin) -> bool:
+    """For a plugin that nobody asked for, whose failure must not end the run."""
+    try:
+        with Blame(plugin):
+            return not plugin.unavailable()
+    except PluginError as error:
+        warnings.warn(str(error), stacklevel=2)
+        return False
 
 
 def _has_clocks(backend: Backend) -> bool:
@@ -121,37 +145,3 @@ def _require_sane(settings: Settings) -> None:
         raise InputError(f"must be a number of seconds, 0 or more, not {limit!r}", "time limit")
     if not isinstance(seed, int) or not 0 <= seed < 2**31:
         raise InputError(f"must be a whole number from 0 to {2**31 - 1}, not {seed!r}", "seed")
-
-
-def _require_known_owners(settings: Settings, registry: Registry) -> None:
-    """Options for a plugin that takes no part, as in a study's matrix, must still be valid."""
-    if not settings.options:
-        return
-    bases: tuple[Any, ...] = (Backend, CoreStrategy, Guidance, Heuristic)
-    known = {name: plugin for base in bases for name, plugin in registry.all(base).items()}
-    for name, options in settings.options.items():
-        if name not in known:
-            raise InputError(f"unknown plugin {name!r}{nearest(name, known)}", "options")
-        _with_options(known[name], options)
-
-
-def _with_options(plugin: P, options: Mapping[str, Any]) -> P:
-    if not options:
-        return plugin
-    import msgspec
-
-    known, values = options_of(plugin), {}
-    for key, value in options.items():
-        place = f"option {plugin.name}.{key}"
-        if key not in known:
-            choices = f"{nearest(key, known)}; it has: {', '.join(known) or 'none'}"
-            raise InputError(f"{plugin.kind} {plugin.name!r} has no such option{choices}", place)
-        try:
-            values[key] = msgspec.convert(value, get_type_hints(type(plugin))[key], strict=False)
-        except msgspec.ValidationError as error:
-            raise InputError(f"{value!r} will not do: {error}", place) from error
-    try:
-        changed: P = dataclasses.replace(plugin, **values)  # type: ignore[type-var]
-    except ValueError as error:
-        raise InputError(str(error), f"options of {plugin.name}") from error
-    return changed

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def command(plugin: shared.Plugins = None, as_json: shared.Json = False) -> None:
-    """List the backends and strategies, with their options."""
+    """List the backends, strategies and formats, with their options."""
     from cfps.registry import HOOKS, Registry
 
     with shared.stray_output_to_stderr():
@@ -22,6 +22,7 @@ def command(plugin: shared.Plugins = None, as_json: shared.Json = False) -> None
             hook.removeprefix("cfps_"): [_describe(found) for found in registry.all(base).values()]
             for base, hook in HOOKS.items()
         }
+        listing["formats"] = [_describe(found) for found in registry.formats()]
     listing["broken"] = [{"name": name, "error": why} for name, why in registry.broken.items()]
     if as_json:
         print(json.dumps({"format": 1, **listing}, indent=1, default=str))
@@ -31,25 +32,31 @@ def command(plugin: shared.Plugins = None, as_json: shared.Json = False) -> None
 
 def _describe(plugin: Plugin) -> dict[str, Any]:
     from cfps.backend import Backend
-    from cfps.extension import Blame
-    from cfps.strategies import Guidance
-    from cfps.toolkit import options_of
+    from cfps.extension import located
+    from cfps.plugin_options import options_of
+    from cfps.strategies import Guidance, Heuristic
 
-    with Blame(plugin):
-        reason = plugin.unavailable()
+    try:
+        reason = plugin.unavailable() or None
         version = None if reason else plugin.version()
+    except (Exception, SystemExit) as error:
+        reason, version = located(error), None
+    summary = inspect.cleandoc(type(plugin).__doc__ or "").partition("\n")[0]
     about = {
         "name": plugin.name,
-        "summary": inspect.cleandoc(type(plugin).__doc__ or "").partition("\n")[0],
+        # A dataclass without a docstring is given its signature as one.
+        "summary": "" if summary.startswith(f"{type(plugin).__name__}(") else summary,
         "available": reason is None,
         "reason": reason,
-        "version": version,
+        "version": version and str(version),
         "options": options_of(plugin),
     }
     if isinstance(plugin, Backend):
         return {**about, "capabilities": sorted(plugin.capabilities)}
     if isinstance(plugin, Guidance):
         return {**about, "keeps_solutions": plugin.keeps_solutions}
+    if isinstance(plugin, Heuristic):
+        return {**about, "by_default": plugin.by_default}
     return about
 
 

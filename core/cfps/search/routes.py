@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
+
+from cfps.deadline import Stopped
+from cfps.models.items import Cut
 from cfps.models.traffic import Impossible, Timetable, Traffic
 from cfps.problem.result import ScheduledRoute, Visit
 from cfps.search.anytime import PathSearch
+from cfps.search.blame import blame_cuts
 from cfps.search.run import Run
+from cfps.search.wording import describe_cuts
 
 
 def solve_routes(run: Run) -> None:
@@ -29,13 +36,25 @@ def solve_routes(run: Run) -> None:
     while not search.finished and not run.settled:
         search.step()
         run.prove_lower_bound(proof.lower_bound, "path model")
+    no_paths = proof.finished and proof.timetable is None
+    if run.auditor:
+        bound = None if no_paths else proof.lower_bound
+        run.auditor.check_bound(traffic, proof.cuts, bound)
     if run.settled:
         return
-    if proof.complete:
-        run.prove_infeasible("every choice of paths leads to a conflict or misses a window")
-        return
     guidance = f"guidance {run.toolkit.guidance.name!r}"
-    if run.upper_bound is None:
-        run.give_up(f"the cuts of {guidance} leave no paths, but they may have removed solutions")
+    if proof.complete:
+        reason = "every choice of paths leads to a conflict or misses a window"
+        run.prove_infeasible(reason)  # first, since the deadline may cut the blame short
+        run.prove_infeasible(reason + _blame(run, traffic, proof.cuts))
+    elif run.upper_bound is None:
+        reason = f"the cuts of {guidance} leave no paths, but they may have removed solutions"
+        run.give_up(reason + _blame(run, traffic, proof.cuts))
     else:
         run.give_up(f"the cuts of {guidance} may have removed shorter schedules")
+
+
+def _blame(run: Run, traffic: Traffic, cuts: Sequence[Cut]) -> str:
+    with suppress(Stopped):
+        return f". {describe_cuts(blame_cuts(run, traffic, cuts))}"
+    return ""

@@ -30,8 +30,8 @@ class Domain(CoreStrategy):
         # An edge ties a leg down more than a node does, so a cut without edges removes more.
         order = sorted(items, key=lambda item: (item.rule is not Rule.USES_EDGE, sign * item.time))
         blamed = set(oracle.core())
-        groups = {"corridor": _corridors, "legs": _by_legs, "none": lambda _: []}[self.group]
-        for group in groups(order):
+        groups = _corridors if self.group == "corridor" else _by_legs
+        for group in groups(order) if self.group != "none" else ():
             rest = [item for item in order if item not in group]
             if blamed.isdisjoint(group):
                 order = rest

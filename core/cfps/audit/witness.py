@@ -1,0 +1,62 @@
+"""Schedules that refute a cut. Only one that passes the verifier counts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from cfps.models.items import Paths
+from cfps.models.traffic import Stay, Timetable, Traffic
+from cfps.problem.data import Node, Problem, Route, Stop
+from cfps.problem.result import Result, ScheduledRoute, Status, Visit
+from cfps.verifier import verify
+
+
+def paths_of(traffic: Traffic, timetable: Timetable) -> Paths:
+    """The path that each leg takes in a timetable."""
+    paths = {}
+    for route, stays in timetable.items():
+        at = {stay.stop: position for position, stay in enumerate(stays)}
+        for leg in traffic.routes[route]:
+            passed = stays[at[leg.origin.index] : at[leg.destination.index] + 1]
+            paths[leg] = tuple(dict.fromkeys(stay.node for stay in passed))
+    return paths
+
+
+def timetable_of(traffic: Traffic, routes: Iterable[ScheduledRoute]) -> Timetable:
+    """A result's routes in ticks."""
+    ticks = traffic.network.ticks
+    return {
+        route.id: [Stay(v.node, ticks(v.arrive), ticks(v.depart), v.stop) for v in route.visits]
+        for route in routes
+    }
+
+
+def faults_of(problem: Problem, traffic: Traffic, timetable: Timetable) -> list[str]:
+    """What is wrong with a timetable. A fleet vehicle's day is verified as one route."""
+    units, routes, scheduled = traffic.network.units, [], []
+    for route, legs in traffic.routes.items():
+        calls = dict.fromkeys(call for leg in legs for call in (leg.origin, leg.destination))
+        stops = (
+            Stop(c.node, (units(c.earliest), units(c.latest)), units(c.service)) for c in calls
+        )
+        routes.append(Route(route, tuple(stops)))
+        visits = (Visit(node, units(x), units(y), stop) for node, x, y, stop in timetable[route])
+        scheduled.append(ScheduledRoute(route, tuple(visits)))
+    nodes = tuple(Node(node.id, node.id in problem.hubs) for node in problem.nodes)
+    plain = Problem(nodes, problem.edges, tuple(routes), (), (), problem.horizon, problem.gamma)
+    distance = units(traffic.distance(timetable))
+    faults = verify(plain, Result(Status.FEASIBLE, distance, routes=tuple(scheduled)))
+    return faults or _battery_faults(traffic, timetable)
+
+
+def _battery_faults(traffic: Traffic, timetable: Timetable) -> list[str]:
+    faults, paths = [], paths_of(traffic, timetable)
+    for trip in dict.fromkeys(leg.trip for leg in traffic.legs if leg.trip):
+        detour = sum(traffic.network.path_length(paths[leg]) - leg.shortest for leg in trip.legs)
+        route, depot = trip.legs[-1].route, trip.legs[-1].destination
+        stay = next(stay for stay in timetable[route] if stay.stop == depot.index)
+        if trip.spare_range is not None and detour > trip.spare_range:
+            faults.append(f"vehicle {route} exceeds its range")
+        if stay.depart - stay.arrive < depot.service + trip.recharge(detour):
+            faults.append(f"vehicle {route} leaves before it is recharged")
+    return faults

@@ -1,0 +1,66 @@
+"""The conformance suites fail wrong plugins, and say what is wrong."""
+
+from unittest import SkipTest
+
+import pytest
+
+from cfps.testing import BackendSuite, CoreStrategySuite, GuidanceSuite
+from cfps_backends.smtlib import SmtLib
+from plugins import wrong
+
+PLANTED = CoreStrategySuite, "test_cores_are_unsatisfiable_and_minimal_if_they_say_so"
+SEARCHES = CoreStrategySuite, "test_finds_the_known_answers"
+CUTS = GuidanceSuite, "test_cuts_do_what_it_claims"
+
+
+@pytest.mark.parametrize(
+    ("plugin", "suite", "test", "message"),
+    [
+        (wrong.DropsAnItem, *PLANTED, "'drops' gave a satisfiable core"),
+        (wrong.DropsAnItem, *SEARCHES, "'drops' gave a satisfiable core"),
+        (wrong.CallsAllMinimal, *PLANTED, "'boasts' marked a core as minimal that is not minimal"),
+        (wrong.CallsAllMinimal, *SEARCHES, "'boasts'.* is not minimal"),
+        (
+            wrong.TakesTheDeadlineForUnsat,
+            CoreStrategySuite,
+            "test_claims_nothing_false_at_a_deadline",
+            "after the deadline",
+        ),
+        (wrong.Remembers, CoreStrategySuite, "test_is_repeatable", "differs between two runs"),
+        (wrong.PaperClaimsToBeSound, *CUTS, "'liar'.* removes a valid schedule of distance 18"),
+        (wrong.ForgetsAUse, *CUTS, "'forgets'.* claims to keep every solution"),
+        (wrong.ForgetsAUse, *PLANTED, "needs the attribute `plugin`, a CoreStrategy"),
+    ],
+)
+def test_wrong_strategies_fail(plugin, suite, test, message):
+    suite = suite()
+    suite.plugin = plugin
+    with pytest.raises(AssertionError, match=message):
+        getattr(suite, test)()
+
+
+@pytest.mark.parametrize(
+    ("plugin", "test", "message"),
+    [
+        ("timeout_as_unsat", "never_reports_a_timeout_as_unsat", "reports a timeout as UNSAT"),
+        ("timeout_as_no_optimum", "never_reports_a_timeout_as_an_optimum", "a timeout as UNSAT"),
+        ("short_cores", "decides_boolean_formulas", "gives a satisfiable core"),
+        ("lazy_minimal_cores", "finds_minimal_cores", "a core that is not minimal"),
+        ("counts_one_more", "counts", "at most 0"),
+        ("float_weights", "minimizes", "not the least"),
+        ("float_values", "decides_difference_logic", "which is no model"),
+        ("finds_no_paths", "finds_the_known_answers", "found that no paths pass the cuts"),
+    ],
+)
+def test_wrong_backends_fail(plugin, test, message):
+    suite = BackendSuite()
+    suite.plugin = getattr(wrong, plugin)
+    with pytest.raises(AssertionError, match=message):
+        getattr(suite, f"test_{test}")()
+
+
+def test_an_unavailable_plugin_is_skipped_with_its_reason():
+    suite = BackendSuite()
+    suite.plugin = SmtLib()
+    with pytest.raises(SkipTest, match="needs a command"):
+        suite.test_decides_boolean_formulas()
