@@ -11,6 +11,7 @@ from cfps.logic.smtlib import script
 from cfps.models.conflicts import Meetings, Track
 from cfps.models.items import Rule
 from cfps.models.questions import Questions
+from cfps.models.timing import timetable_of
 from cfps.models.traffic import Impossible
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
@@ -48,8 +49,8 @@ def capacity_smtlib(problem: Problem, result: Result | None = None) -> str:
 
     # Read as a model in which each symbol is its own number, the timetable says which is which.
     names = {symbol.node_id(): name for name, symbol in manager.symbols.items()}
-    legend = {}
-    for route, stays in questions.timetable(question, lambda symbol: symbol.node_id()).items():
+    legend, timing = {}, questions.timing(question, lambda symbol: symbol.node_id())
+    for route, stays in timetable_of(timing).items():
         for visit, stay in enumerate(stays):
             legend[names[stay.arrive]] = f"arrive {quoted(route)} {visit} {quoted(stay.node)}"
             legend[names[stay.depart]] = f"depart {quoted(route)} {visit} {quoted(stay.node)}"

@@ -55,9 +55,9 @@ def paths_dimacs(
             clauses.add(session.manager.FALSE())
         else:
             solver = WatchedSolver(clauses, session, minimizing=True)
-            model = PathModel(traffic, session.manager, solver)
+            model = PathModel(traffic, session.manager, solver, whole=True)
             for leg in traffic.legs:
-                model.leg(leg).grow()
+                model.leg(leg)
             if toolkit:
                 cuts, remarks = _search(problem, traffic, toolkit)
                 comments += remarks
