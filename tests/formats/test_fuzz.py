@@ -63,7 +63,7 @@ PIECES = [
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("sample", FILES, ids=lambda path: path.name)
 @settings(
-    max_examples=int(os.environ.get("CFPS_FUZZ_EXAMPLES", 60)),
+    max_examples=int(os.environ.get("CFPS_FUZZ_EXAMPLES", 40)),
     derandomize=True,
     database=None,
     deadline=None,

@@ -139,7 +139,7 @@ def test_networkx():
         ("flat.comsat.json", '["01"]', '["02"]', "cycle"),
         ("hall.lif.json", '"endNodeId": "d"', '"endNodeId": "e"', "edges[3]: unknown node 'e'"),
         ("hall.lif.json", '"nodeId": "d"', '"nodeId": "a"', "layouts[1].nodes[0]: duplicate id"),
-        ("hall.lif.json", '"degree": 2', '"degree": 1', "edges[2]: trajectory: needs"),
+        ("hall.lif.json", '"degree": "2"', '"degree": 1', "edges[2]: trajectory: needs"),
         ("yard.map", "height 3", "height 4", "the height is 4, but there are 3 rows"),
         ("yard.map", ".@T.", ".@?.", "line 6, column 3: unknown terrain '?'"),
         ("yard.scen", "yard.map", "other.map", "the map 'other.map' is not in this folder"),

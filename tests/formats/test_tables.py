@@ -41,6 +41,31 @@ def test_tables_amend_a_plant(write):
     assert problem.arcs["Süd", "007"].one_way
 
 
+def test_accents_match_however_they_are_stored(write):
+    composed, decomposed = "S\u00fcd", "Su\u0308d"
+    for node, cell in (composed, decomposed), (decomposed, composed):
+        plant = cfps.Problem([Node(node)], [])
+        problem = cfps.convert([plant, write("s.csv", f"route,node\nr,{cell}")])
+        assert problem.routes[0].stops == (Stop(node),)
+        with pytest.raises(InputError, match="accents are stored differently"):
+            cfps.Problem([Node(node)], [], [Route("r", [Stop(cell)])])
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("route,node,service\nr,dock,NaN", "took these cells as empty: 'NaN' on line 2"),
+        ("route;node;service\nr;dock;4,000", "took the comma for a decimal mark"),
+        ("route,node,service (min)\nr,dock,4", "converted no units"),
+        ("route,node,pallets\nr,dock,4", "ignored these columns: 'pallets'"),
+        ("id,x\nTotal,6", "no edge meets these nodes: 'Total'"),
+    ],
+)
+def test_every_guess_is_told(write, text, warning):
+    with pytest.warns(UserWarning, match=f"t.csv: {warning}"):
+        cfps.convert([*PLANT, write("t.csv", text)])
+
+
 def test_stops_follow_their_order_column(write):
     stops = write("s.csv", "route,order,node\nr,10,007\nr,9,dock")
     assert cfps.convert([*PLANT, stops]).routes[0].stops == (Stop("dock"), Stop("007"))
@@ -72,6 +97,7 @@ def test_tables_as_people_save_them(write, text):
         ("from\tto\tlength\na\tb\t1,234", ",", "1.234"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*took the comma")
 def test_the_decimal_mark(write, text, decimal, length):
     assert cfps.convert(write("e.csv", text), decimal=decimal).edges[0].length == Fraction(length)
 

@@ -71,7 +71,10 @@ def _reworded(message: str, data: Any, record: type) -> InputError:
     if cause.startswith("Invalid enum value") and isinstance(value, str) and hasattr(kind, "cls"):
         return unknown("value", value, [member.value for member in kind.cls], place)
     if match := re.match(r"Expected `(.*?)(?: \| null)?`( of length \d+)?", cause):
-        wanted = _TYPE_WORDS.get(match[1], match[1]) + (match[2] or "")
+        wanted = _TYPE_WORDS.get(match[1]) or " or ".join(
+            _TYPE_WORDS.get(name, name) for name in match[1].split(" | ")
+        )
+        wanted += match[2] or ""
         found = "" if kind is None else f", found {'null' if value is None else brief(value)}"
         return InputError(f"expected {wanted}{found}", place)
     return InputError(cause, place)

@@ -103,7 +103,8 @@ class _Formats:
                 raise PluginError(f"a plugin offers {format!r}, which is no Format with a `name`")
         # A user's own formats are asked first, and tables, which much looks like, last.
         by_name: dict[str, Format] = {}
-        for format in sorted(reversed(offered), key=lambda format: format.joins):
+        offered.reverse()
+        for format in sorted(offered, key=lambda format: format.joins):
             by_name.setdefault(format.name, format)
         return by_name
 

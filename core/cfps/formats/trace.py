@@ -52,6 +52,7 @@ class Routes(Struct):
     """A fleet search hands routes to the path search."""
 
     routes: tuple[Itinerary, ...]
+    whole: bool = True
 
 
 class Iteration(Struct):

@@ -36,7 +36,11 @@ def normalise(problem: Problem) -> None:
 
 def unknown(kind: str, name: str, known: Collection[str], place: str | None = None) -> InputError:
     """The error for a name that is not among the `known`, with the nearest one that is."""
+    import unicodedata
+
     hint = nearest(name, known) if len(name) <= 200 else ""
+    if unicodedata.normalize("NFC", name) in {unicodedata.normalize("NFC", k) for k in known}:
+        hint = " (one looks the same, but its accents are stored differently: copy that one)"
     return InputError(f"unknown {kind} {brief(name)}{hint}", place)
 
 

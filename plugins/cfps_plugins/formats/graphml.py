@@ -100,6 +100,8 @@ class _Keys:
 def _parse(source: Source) -> Element:
     from defusedxml import DefusedXmlException, ElementTree
 
+    if "<!ATTLIST" in source.text:  # Like an entity, it multiplies text.
+        raise source.error("XML attribute lists are not read: write the attributes in place")
     depth = 0
     element: Any = None
     try:

@@ -98,6 +98,8 @@ class Lif(Format):
                 sketch.road(u, v, length, place, one_way=True)
             for station in layout.stations or ():
                 sketch.note("dropped the stations (their nodes stay)", brief(station.station_id))
+        if closed and len(closed) == len(sketch.nodes):
+            raise source.error(f"no node is open to the vehicle type {brief(chosen)}")
         for name in closed:
             del sketch.nodes[name]
         for key in _unread_keys(source.json, chosen):

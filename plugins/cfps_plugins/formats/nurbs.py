@@ -6,7 +6,7 @@ import math
 from fractions import Fraction
 from itertools import pairwise
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from cfps import InputError
 
@@ -26,7 +26,11 @@ class ControlPoint(Struct):
 class Curve(Struct, rename="camel"):
     knot_vector: tuple[Fraction, ...]
     control_points: tuple[ControlPoint, ...]
-    degree: int = 1
+    given_degree: Fraction = field(name="degree", default=Fraction(1))  # some tools write "2"
+
+    @property
+    def degree(self) -> int:
+        return int(self.given_degree)
 
     def length(self, place: str) -> Fraction:
         """The length to 3 decimals, from chords."""
@@ -50,7 +54,7 @@ class Curve(Struct, rename="camel"):
 
     def _fault(self) -> str | None:
         points, knots = self.control_points, self.knot_vector
-        if not 1 <= self.degree <= MAX_DEGREE:
+        if self.given_degree not in range(1, MAX_DEGREE + 1):
             return f"the degree must be from 1 to {MAX_DEGREE}"
         if len(points) <= self.degree or len(knots) != len(points) + self.degree + 1:
             return "needs more control points than its degree, and points + degree + 1 knots"

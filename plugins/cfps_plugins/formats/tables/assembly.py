@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from unicodedata import normalize
 
 from cfps import Job, Problem, Route, Stop, Task, Vehicle
 from cfps.formats.plugin import Sketch, Source, brief
@@ -28,6 +29,7 @@ def assemble(sources: Sequence[Source], base: Problem | None, decimal: str | Non
     assembly = _Assembly(sketch, base)
     assembly.add_nodes(rows["nodes"])
     assembly.add_edges(rows["edges"])
+    assembly.note_lone_nodes(rows["nodes"])
     assembly.add_routes(rows["stops"])
     assembly.add_vehicles(rows["vehicles"])
     assembly.add_jobs(rows["tasks"])
@@ -51,6 +53,13 @@ class _Assembly:
         self.vehicles = list(base.vehicles if base else ())
         self.jobs = list(base.jobs if base else ())
         sketch.nodes.update((node.id, node) for node in (base.nodes if base else ()))
+        self.joined: set[str] = set()
+        self.spellings = {normalize("NFC", name): name for name in sketch.nodes}
+
+    def node(self, row: Row, column: str) -> str:
+        """The node in a cell, with its accents stored as the plant has them."""
+        name = row.name(column)
+        return self.spellings.get(name, name)
 
     def each(self, rows: list[Row]) -> Iterator[Row]:
         """The rows, with the sketch's messages naming the file of the current one."""
@@ -66,7 +75,7 @@ class _Assembly:
         """A row for a node of the plant changes the cells that it fills."""
         unchanged = dict(self.sketch.nodes)
         for row in self.each(rows):
-            name = row.name("id")
+            name = self.node(row, "id")
             cells = {"hub": row.flag("hub"), "x": row.number("x"), "y": row.number("y")}
             given = {field: value for field, value in cells.items() if value is not None}
             if name in unchanged:
@@ -82,7 +91,7 @@ class _Assembly:
         implied = not sketch.nodes
         seen: dict[tuple[str, str], tuple[object, Row]] = {}
         for row in self.each(rows):
-            u, v, one_way = row.name("from"), row.name("to"), bool(row.flag("one_way"))
+            u, v, one_way = self.node(row, "from"), self.node(row, "to"), bool(row.flag("one_way"))
             for name in (u, v):
                 if implied and name not in sketch.nodes:
                     sketch.node(name, row.place)
@@ -107,6 +116,13 @@ class _Assembly:
         for (u, v), edge in old.items():
             if (u, v) not in seen and (v, u) not in seen:
                 sketch.road(u, v, edge.length, capacity=edge.capacity, one_way=True)
+        self.joined = {name for arc in (*seen, *old) for name in arc}
+
+    def note_lone_nodes(self, rows: list[Row]) -> None:
+        """They may be a row of totals, or a footnote."""
+        for row in self.each(rows):
+            if self.node(row, "id") not in self.joined:
+                self.sketch.note("no edge meets these nodes", brief(row.name("id")))
 
     def add_routes(self, rows: list[Row]) -> None:
         for name, group in _grouped(rows, "route").items():
@@ -115,7 +131,7 @@ class _Assembly:
             for index, row in enumerate(_in_order(group)):
                 self.locate(f"{part}.stops[{index}]", row)
                 stops.append(
-                    Stop(row.name("node"), _window(row), row.number("service") or Fraction(0))
+                    Stop(self.node(row, "node"), _window(row), row.number("service") or Fraction(0))
                 )
             starts = [(start, row) for row in group if (start := row.number("start")) is not None]
             for start, row in starts:
@@ -130,7 +146,7 @@ class _Assembly:
             self.locate(f"vehicles[{len(self.vehicles)}]", row)
             limits = row.number("range"), row.number("charge_rate")
             self.vehicles.append(
-                Vehicle(row.name("id"), row.name("depot"), row.text("type") or None, *limits)
+                Vehicle(row.name("id"), self.node(row, "depot"), row.text("type") or None, *limits)
             )
 
     def add_jobs(self, rows: list[Row]) -> None:
@@ -141,7 +157,9 @@ class _Assembly:
                 self.locate(f"{part}.tasks[{index}]", row)
                 id = row.name("task") if "task" in row.table.header.columns else str(index + 1)
                 service = row.number("service") or Fraction(0)
-                tasks.append(Task(id, row.name("node"), _window(row), service, row.names("after")))
+                tasks.append(
+                    Task(id, self.node(row, "node"), _window(row), service, row.names("after"))
+                )
             if len(group) > 1 and "after" not in group[0].table.header.columns:
                 self.sketch.note(
                     "there is no column 'after', so a job's tasks may come in any order"

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from unicodedata import normalize
 
 from cfps import InputError
 from cfps.formats.plugin import Sketch, Source, brief, exact
@@ -75,7 +76,7 @@ class Table:
         self.rows = list(self._rows(sketch))
         if not self.rows:
             raise source.error("there is no row below the header", f"line {self.header.line}")
-        self.decimal = (decimal, True) if decimal else (self._decimal_mark(), False)
+        self.decimal = (decimal, True) if decimal else (self._decimal_mark(sketch), False)
 
     def _rows(self, sketch: Sketch) -> Iterator[Row]:
         header, text = self.header, io.StringIO(self.source.text)
@@ -96,7 +97,7 @@ class Table:
             if any(cells) and cells != header.cells:
                 self._check_shape(raw, place, sketch)
                 known = {name: raw[i] for name, i in header.columns.items() if i < len(raw)}
-                yield Row(self, place, {name: cell.strip() for name, cell in known.items()})
+                yield Row(self, place, {name: _clean(cell) for name, cell in known.items()})
 
     def _check_shape(self, cells: list[str], place: str, sketch: Sketch) -> None:
         header = self.header
@@ -113,20 +114,30 @@ class Table:
                 raise self.source.error(f"{brief(cell)} is under no header{hint}", place)
             sketch.note("ignored these columns", f"number {index + 1}")
 
-    def _decimal_mark(self) -> str | None:
+    def _decimal_mark(self, sketch: Sketch) -> str | None:
         """The mark that the plain cases use; without any, the one that goes with the delimiter."""
         marks: set[str] = set()
+        doubtful = []
         for row in self.rows:
             for text in (cell for column, cell in row.cells.items() if column in _NUMERIC):
-                if _EITHER.fullmatch(text):
-                    continue
-                if grouped := _GROUPED.fullmatch(text):
+                if text and text.casefold() in _BLANK:
+                    sketch.note("took these cells as empty", f"{brief(text)} on {row.place}")
+                elif _EITHER.fullmatch(text):
+                    doubtful.append(text)
+                elif grouped := _GROUPED.fullmatch(text):
                     marks.update((grouped[3] or "")[:1])
                 elif plain := _DECIMAL.fullmatch(text):
                     marks.add(plain[1])
         if marks:
             return marks.pop() if len(marks) == 1 else None
+        for text in doubtful if self.header.delimiter == ";" else ():
+            sketch.note("took the comma for a decimal mark (--decimal settles it)", text)
         return {",": ".", ";": ","}.get(self.header.delimiter)
+
+
+def _clean(cell: str) -> str:
+    """Trimmed, and with accents composed, since programs differ in how they store them."""
+    return normalize("NFC", cell.strip())
 
 
 def _with_point(text: str, decimal: tuple[str | None, bool]) -> str:
