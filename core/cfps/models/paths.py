@@ -146,7 +146,7 @@ class PathModel:
         self._traffic, self._manager, self._solver = traffic, manager, solver
         self._step = step_size(traffic.network) if traffic.tightened and not whole else None
         self.legs: dict[Leg, LegModel] = {}
-        self._cuts_on: defaultdict[Leg, list[Cut]] = defaultdict(list)
+        self.cuts_on: defaultdict[Leg, list[Cut]] = defaultdict(list)
 
     def leg(self, leg: Leg) -> LegModel:
         """The leg's part of the model, which enters on first use."""
@@ -166,26 +166,16 @@ class PathModel:
         """Add a cut."""
         self._solver.add(self.clause(cut))
         for leg in dict.fromkeys(use.legs[0] for use in cut.uses):
-            self._cuts_on[leg].append(cut)
+            self.cuts_on[leg].append(cut)
 
     def solve(self, previous: Paths) -> Paths | None:
-        """The shortest paths that pass all cuts, or None. Ties go to the `previous` paths."""
+        """The shortest paths that pass all cuts, or None. Absent legs keep the `previous`."""
         while self._solver.minimize():
             read = {leg: model.read() for leg, model in self.legs.items()}
             paths = {leg: path for leg, path in read.items() if path}
             if len(paths) == len(read):
-                return self._keep_ties({**previous, **paths}, previous)
+                return {**previous, **paths}
             for leg, model in self.legs.items():
                 if leg not in paths:
                     model.refine()
         return None
-
-    def _keep_ties(self, paths: dict[Leg, Path], previous: Paths) -> Paths:
-        length = self._traffic.network.path_length
-        for leg in self.legs:
-            new, old = paths[leg], previous[leg]
-            if new != old and length(new) == length(old):
-                paths[leg] = old
-                if any(cut.excludes(paths) for cut in self._cuts_on[leg]):
-                    paths[leg] = new
-        return paths

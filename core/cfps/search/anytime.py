@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
@@ -14,11 +15,16 @@ from cfps.search.run import Run
 from cfps.search.scheduler import Scheduler
 from cfps.strategies import Heuristic
 
+_STEPS_A_LEG_AT_FIRST = 12
+_STEPS_A_LEG_BEFORE_A_LONG_CHECK = 30
+_STEPS_A_CUT = 10
+_CUTS_OF_A_HARD_PROOF = 600
+
 
 class PathSearch:
     """Call `step` until `finished`. Schedules go to the run; `proof` holds what is proven.
 
-    Turns are measured in steps and checks, never in seconds, so that a run can be repeated.
+    Turns are measured in steps and cuts, never in seconds, so that a run can be repeated.
     It is also the `SearchState` that heuristics get.
     """
 
@@ -33,6 +39,7 @@ class PathSearch:
         self.proof = PathProof(run, traffic)
         self.best: Timetable | None = None
         self._scheduler: Scheduler | None = None
+        self._fresh, self._cuts_seen = True, 0
         self._heuristics: list[tuple[Heuristic, Iterator[Timetable | None]]] = []
         for heuristic in run.toolkit.heuristics:
             with Blame(heuristic):
@@ -50,18 +57,31 @@ class PathSearch:
 
     def step(self) -> None:
         """One turn each."""
-        self.run_heuristics(len(self.traffic.legs))
+        if self._fresh:
+            self._fresh = False
+            self.run_heuristics(_STEPS_A_LEG_AT_FIRST * len(self.traffic.legs), until_first=True)
+        self.run_heuristics(self._turn())
         if self.finished or self._run.settled:
             return
         self.proof.step()
         if self.proof.timetable is not None:
-            name = self._run.toolkit.capacity_backend.name
-            self._offer(self.proof.timetable, f"backend {name!r}")
+            self._offer(self.proof.timetable, "capacity model")
 
-    def run_heuristics(self, steps: int) -> None:
+    def _turn(self) -> int:
+        """The heuristics' steps. Few cuts mean an easy proof, which they would only hold up."""
+        cuts, legs = len(self.proof.cuts), len(self.traffic.legs)
+        new_cuts, self._cuts_seen = cuts - self._cuts_seen, cuts
+        if self.proof.stalled:
+            return _STEPS_A_LEG_BEFORE_A_LONG_CHECK * legs
+        share = 1 if self.best is None else min(1, cuts / _CUTS_OF_A_HARD_PROOF)
+        return math.ceil(_STEPS_A_CUT * new_cuts * share)
+
+    def run_heuristics(self, steps: int, *, until_first: bool = False) -> None:
         """Give every heuristic this many steps."""
         run = self._run
         for entry in list(self._heuristics):
+            if self.finished or run.settled:
+                return
             heuristic, timetables = entry
             with run.meter.phase("heuristics"), Blame(heuristic):
                 for _ in range(steps):
@@ -73,8 +93,8 @@ class PathSearch:
                         break
                     if timetable is not None:
                         self._offer(timetable, f"heuristic {heuristic.name!r}")
-                        if self.finished or run.settled:
-                            return
+                        if until_first or self.finished or run.settled:
+                            break
 
     def schedule(self, paths: Paths) -> Timetable | None:
         """Solve the capacity model for a path for every leg."""

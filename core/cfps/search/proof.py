@@ -15,6 +15,7 @@ from cfps.models.traffic import Timetable, Traffic
 from cfps.search.events import core_data, cut_data, place_data
 from cfps.search.run import Run
 from cfps.search.scheduler import Scheduler
+from cfps.search.ties import break_ties
 
 
 class _Failure:
@@ -49,7 +50,8 @@ class PathProof:
     """Call `step` until `finished`. It ends with a `timetable`, or with no paths left.
 
     `distance` is the length of `paths`. `lower_bound` follows it for as long as `complete` holds,
-    which means that no cut so far can have lost a solution.
+    which means that no cut so far can have lost a solution. `stalled` says that the next step puts
+    the whole capacity model to the backend, which may take long.
     """
 
     def __init__(self, run: Run, traffic: Traffic) -> None:
@@ -59,7 +61,7 @@ class PathProof:
             leg: shortest(leg.origin.node, leg.destination.node) for leg in traffic.legs
         }
         self.distance = self.lower_bound = traffic.shortest
-        self.complete, self.finished = True, False
+        self.complete, self.finished, self.stalled = True, False, False
         self.timetable: Timetable | None = None
         self.cuts: list[Cut] = []
         self._scheduler = Scheduler(run, traffic)
@@ -70,8 +72,8 @@ class PathProof:
     def step(self) -> None:
         """Check the current paths, and if they fail, move on to the next."""
         cuts = self._check()
-        if self.timetable is not None:
-            self.finished = True
+        if not cuts:
+            self.finished = self.timetable is not None
             return
         self.cuts += cuts
         self._run.meter.cuts += len(cuts)
@@ -85,6 +87,10 @@ class PathProof:
         if self.complete:
             self.lower_bound = self.distance
 
+    def report_all_paths(self) -> None:
+        """Make the next `iteration` event list every path, after events of another search."""
+        self._reported = {}
+
     def close(self) -> None:
         """Release the path solver before the search as a whole ends."""
         if self._solver:
@@ -93,11 +99,13 @@ class PathProof:
     def _check(self) -> list[Cut]:
         scheduler, guidance = self._scheduler, self._run.toolkit.guidance
         scheduler.place(self.paths)
-        with closing(scheduler.failures()) as extractors:
+        with closing(scheduler.failures(thorough=self.stalled)) as extractors:
             first = next(extractors, None)
+            self.stalled = first is None and scheduler.timetable is None
             if first is None:
                 self.timetable = scheduler.timetable
-                self._report([], [])
+                if not self.stalled:
+                    self._report([], [])
                 return []
             failure = _Failure(self, scheduler, chain([first], extractors))
             try:
@@ -138,9 +146,13 @@ class PathProof:
                 self._model.forbid(cut)
         with run.meter.phase("paths"):
             try:
-                return self._model.solve(self.paths)
+                paths = self._model.solve(self.paths)
             except ValueError as error:
                 raise failure_of(run.toolkit.path_backend, error) from error
+            if paths is None or not self.traffic.tightened:
+                return paths
+            cuts_on = self._model.cuts_on.__getitem__
+            return break_ties(run.network, paths, self.paths, cuts_on, run.deadline)
 
     def _report(self, cores: list[Core], cuts: list[Cut]) -> None:
         run = self._run

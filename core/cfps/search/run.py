@@ -16,6 +16,7 @@ from cfps.models.network import Network
 from cfps.problem.data import Problem
 from cfps.problem.numbers import show
 from cfps.problem.result import Progress, Result, ScheduledRoute, Status
+from cfps.search.collector import rare_collections
 from cfps.search.events import TRACE_FORMAT, Observer
 from cfps.search.meter import Meter
 from cfps.toolkit import Toolkit
@@ -160,7 +161,11 @@ def conduct(
             plugin.load()
     versions = toolkit.versions()
     meter, deadline = Meter(), Deadline(toolkit.settings.time_limit)
-    with enforced(deadline), Session(deadline, toolkit.settings.seed) as session:
+    with (
+        rare_collections(),
+        enforced(deadline),
+        Session(deadline, toolkit.settings.seed) as session,
+    ):
         run = Run(problem, toolkit, session, meter, observers, on_progress)
         run.emit("start", format=TRACE_FORMAT, settings=toolkit.record(), versions=versions)
         try:

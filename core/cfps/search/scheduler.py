@@ -53,10 +53,11 @@ class Scheduler:
             if self._traffic.tightened:
                 self._suspects |= dict.fromkeys(self._suspects_with(track))
 
-    def failures(self) -> Generator[Callable[[], list[Core]], None, None]:
+    def failures(self, *, thorough: bool = True) -> Generator[Callable[[], list[Core]], None, None]:
         """For each group of legs that has no schedule, a function that extracts its cores.
 
-        Call it before moving on, or not at all. If there is no such group, `timetable` is set.
+        Call it before moving on, or not at all. If there is no such group, `timetable` is set,
+        though without `thorough` only if the presolve finds it.
         """
         refuted: list[Group] = []
         for group in self._likely_groups(refuted):
@@ -70,7 +71,7 @@ class Scheduler:
             return
         if self._traffic.tightened and self._screen.timing:
             self.timetable = timetable_of(self._screen.timing)
-        else:
+        elif thorough or not self._traffic.tightened:
             yield from self._global_failures()
 
     def conflict_cores(self) -> list[Core]:
