@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar, get_type_hints
 
 from cfps.errors import InputError, nearest
 from cfps.formats.decoding import decode
+from cfps.problem.numbers import brief
 from cfps.settings import Settings
 
 T = TypeVar("T")
 
 OPTION_TYPES: dict[str, Any] = {**get_type_hints(Settings), "plugins": tuple[str, ...]}
 _LISTS = ("heuristics", "plugins")
-_LONGEST_SECONDS = 10**8
+_LARGEST_LIMIT = 10**8
 
 
 def canonical(key: str) -> str:
@@ -48,10 +48,12 @@ def typed(value: object, kind: type[T], place: str) -> T:
 
 def positive(value: object, place: str) -> float:
     """A limit: a finite number above 0."""
-    number = typed(value, float, place)
-    if not (math.isfinite(number) and 0 < number <= _LONGEST_SECONDS):
-        raise InputError(f"must be above 0 and at most {_LONGEST_SECONDS:,}, not {value}", place)
-    return number
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise InputError(f"expected a number, found {brief(value)}", place)
+    if not 0 < value <= _LARGEST_LIMIT:
+        cause = f"must be above 0 and at most {_LARGEST_LIMIT:,}, not {brief(value)}"
+        raise InputError(cause, place)
+    return float(value)
 
 
 def leaves(table: Mapping[str, Any], place: str) -> Iterator[tuple[str, Any]]:

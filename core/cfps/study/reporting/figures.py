@@ -6,23 +6,25 @@ import io
 import math
 import textwrap
 import warnings
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import cycle
 from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
+from cfps.problem.result import PHASES
 from cfps.study.reporting.markup import Table
 from cfps.study.reporting.scores import Contestant, virtual_best
 
 MOST_SHOWN = 12
 _LEAST_SECONDS = 0.001  # shorter times are noise, and 0 has no logarithm
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7A5195", "#777733")
 _MARKERS = "os^Dv<>PXph*"
+_DASHES = ("-", (0, (5, 1.5)), (0, (5, 1.2, 1, 1.2)))
 _HATCHES = ("", "////", "", "....", "", "\\\\\\\\", "", "----")
 _STYLE = {
     "font.size": 8,
@@ -103,12 +105,17 @@ def _wrapped(name: str, width: int = 28) -> str:
     return "\n".join(textwrap.wrap(name, width, max_lines=2, placeholder="…"))
 
 
-def _plain_logarithmic(axis: Any, low: float, high: float) -> None:
-    """Ticks that read 0.1, 1, 10, with 2 and 5 between them on a short axis."""
+def _ticks(low: float, high: float) -> list[float]:
+    """Powers of ten, with 2 and 5 between them on a short axis."""
     steps = (1, 2, 5) if high / low < 60 else (1,)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=8))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    return [tick for power in powers for step in steps if low <= (tick := step * 10**power) <= high]
+
+
+def _label_plainly(axis: Any, low: float, high: float) -> None:
+    ticks = _ticks(low, high)
+    axis.set_ticks(ticks, [f"{tick:g}" for tick in ticks])
+    axis.set_ticks([], minor=True)
 
 
 def _curves(curves: int) -> tuple[Figure, Axes]:
@@ -126,6 +133,7 @@ def _look(index: int) -> dict[str, Any]:
         "markerfacecolor": "none",
         "markeredgewidth": 0.8,
         "linewidth": 1,
+        "linestyle": _DASHES[index % len(_DASHES)],
     }
 
 
@@ -150,7 +158,7 @@ def _cactus(field: Sequence[Contestant], best: Contestant) -> Figure:
     axes.set(yscale="log", ylim=(low, high), xlim=(0, len(best.scores) * 1.03))
     axes.set(xlabel=f"runs solved, of {len(best.scores)}", ylabel="time (s)")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    _plain_logarithmic(axes.yaxis, low, high)
+    _label_plainly(axes.yaxis, low, high)
     lines.append(axes.axhline(limit, color="grey", linestyle="--", linewidth=0.7))
     _legend(figure, lines, [*(f"{e.name} ({len(e.solved)})" for e in drawn), "time limit"])
     return figure
@@ -171,14 +179,15 @@ def _profile(field: Sequence[Contestant], best: Contestant) -> Figure:
     end = max(2, 1.2 * max((curve[-1] for curve in curves if curve), default=1))
     lines = []
     for index, curve in enumerate(curves):
-        shares = {1.0: 0.0} | {r: 100 * (n + 1) / len(best.scores) for n, r in enumerate(curve)}
-        shares[end] = max(shares.values())
-        look = _look(index)
-        look.update(markevery=(0.1 * index / len(curves), 0.1), clip_on=False)
-        lines += axes.step(list(shares), list(shares.values()), where="post", **look)
-    axes.set(xscale="log", xlim=(1, end), ylim=(0, 102))
-    axes.set(xlabel="time over the quickest configuration's", ylabel="runs solved (%)")
-    _plain_logarithmic(axes.xaxis, 1, end)
+        # Staggered markers tell apart the curves that lie on each other.
+        marks = [end ** ((step + (index + 0.5) / len(curves)) / 6) for step in range(6)]
+        factors = sorted({1.0, *curve, *marks, end})
+        shares = [100 * bisect_right(curve, factor) / len(best.scores) for factor in factors]
+        marked = [factors.index(mark) for mark in marks]
+        lines += axes.step(factors, shares, where="post", markevery=marked, **_look(index))
+    axes.set(xscale="log", xlim=(1, end), ylim=(-2, 102))
+    axes.set(xlabel="time, as a multiple of the quickest configuration's", ylabel="runs solved (%)")
+    _label_plainly(axes.xaxis, 1, end)
     _legend(figure, lines, [each.name for each in field])
     return figure
 
@@ -202,12 +211,14 @@ def _scatter(field: Sequence[Contestant]) -> Figure:
         ]
         for solved, look in ((True, _look(index)), (False, _look(index) | {"marker": "x"})):
             own = [point for point in points if (edge not in point) == solved]
-            axes.plot([x for x, _ in own], [y for _, y in own], linestyle="", **look)
+            axes.plot([x for x, _ in own], [y for _, y in own], **(look | {"linestyle": ""}))
         axes.set(xlim=(low, high), ylim=(low, high))
         axes.set(xlabel=_wrapped(f"{base.name} (s)"), ylabel=_wrapped(f"{other.name} (s)"))
         for axis in (axes.xaxis, axes.yaxis):
-            _plain_logarithmic(axis, low, high)
+            ticks = [t for t in _ticks(low, high) if t < edge / (high / low) ** 0.2]
+            axis.set_ticks([*ticks, edge], [*(f"{tick:g}" for tick in ticks), "unsolved"])
         axes.minorticks_off()
+        axes.get_yticklabels()[-1].set(rotation=90, verticalalignment="center")
     return figure
 
 
@@ -215,19 +226,21 @@ def _phases(table: Table, chosen: Sequence[int]) -> Figure:
     rows: list[Any] = [table.rows[index] for index in chosen]
     figure = Figure(figsize=(5.5, max(2.0, 0.7 + 0.32 * len(rows))), layout="constrained")
     axes = figure.add_subplot()
-    looks = [*zip(cycle(_COLOURS), cycle(_HATCHES), table.columns[1:-2], strict=False)]
-    looks += [("#BBBBBB", "", table.columns[-2]), ("#555555", "xxxx", table.columns[-1])]
+    looks = dict(zip(PHASES, zip(_COLOURS, _HATCHES, strict=False), strict=False))
+    looks["no_answer"] = "#555555", "xxxx"
+    longest = max(sum(row[1:]) for row in rows)
     starts, bars, names = [0.0] * len(rows), [], []
-    for position, (colour, hatch, column) in enumerate(looks, start=1):
+    for position, column in enumerate(table.columns[1:], start=1):
+        colour, hatch = looks.get(column.key, ("#BBBBBB", ""))
         widths = [row[position] for row in rows]
-        if any(widths):
+        if max(widths) > longest / 500:  # a sliver that cannot be seen needs no legend
             look: dict[str, Any] = {"color": colour, "hatch": hatch, "edgecolor": "white"}
             bars.append(axes.barh(range(len(rows)), widths, 0.7, starts, linewidth=0.4, **look))
             names.append(column.title.lower())
             starts = [start + width for start, width in zip(starts, widths, strict=True)]
     axes.set_yticks(range(len(rows)), [_wrapped(row[0]) for row in rows])
-    axes.set(xlabel="mean time a run (s)", ylim=(len(rows) - 0.5, -0.5))
-    axes.set_xlim(0, 1.03 * max(starts) or 1)
+    axes.set(xlabel="mean time per run (s)", ylim=(len(rows) - 0.5, -0.5))
+    axes.set_xlim(0, 1.03 * longest or 1)
     axes.grid(axis="x")
     if bars:
         _legend(figure, bars, names)

@@ -16,6 +16,8 @@ from cfps.study.reporting.runs import runs_csv, scored
 from cfps.study.reporting.scores import Contestant, contestants
 from cfps.study.store import Store, instance_name, log_name, result_name
 
+_TELLING_SECONDS = 5
+_LEAST_CPU_SHARE = 0.8
 _WRITERS = {"csv": markup.as_csv, "md": markup.as_markdown, "tex": markup.as_latex}
 
 
@@ -88,6 +90,13 @@ def _cautions(manifest: Manifest, rows: Sequence[Row], field: Sequence[Contestan
         cautions.append("The time limits differ, so unsolved runs weigh differently in the means.")
     if len({(row.record.machine.processor, row.record.machine.cores) for row in rows}) > 1:
         cautions.append("The runs took place on different hardware, so times may not compare.")
+    answered = [row.record for row in rows if row.record.iterations is not None]
+    wall, cpu = sum(r.wall_seconds for r in answered), sum(r.cpu_seconds or 0 for r in answered)
+    if wall > _TELLING_SECONDS and cpu < _LEAST_CPU_SHARE * wall:
+        cautions.append(
+            f"The runs had a processor for only {cpu / wall:.0%} of their time. If the machine "
+            "was busy, the times are too long."
+        )
     if mixed := {k: v for k, v in _versions(rows).items() if len(v) > 1}:
         listed = "; ".join(f"{name} {' and '.join(versions)}" for name, versions in mixed.items())
         cautions.append(f"The runs used different versions: {listed}.")

@@ -11,7 +11,7 @@ from typing import Literal
 
 from cfps.study.records import Goal, Manifest, Row
 
-Verdict = Literal["solved", "timeout", "memout", "failed", "wrong", "gave up"]
+Verdict = Literal["solved", "timeout", "memout", "failed", "wrong", "unproven"]
 VIRTUAL_BEST = "virtual best"
 
 
@@ -71,7 +71,7 @@ def score(row: Row, goal: Goal, refuted: Collection[str]) -> Score:
     elif record.status == "timeout" or record.seconds >= limit:
         verdict = "timeout"
     else:
-        verdict = "gave up"
+        verdict = "unproven"
     return Score(row, verdict, limit)
 
 

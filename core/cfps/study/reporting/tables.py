@@ -41,7 +41,7 @@ def summary(manifest: Manifest, field: Sequence[Contestant], planned: int) -> Ta
     columns = [
         _CONFIGURATION,
         Column("runs", "Runs"),
-        *(Column(verdict.replace(" ", "_"), verdict.capitalize()) for verdict in verdicts),
+        *(Column(verdict, verdict.capitalize()) for verdict in verdicts),
         Column("par2", "PAR-2 (s)"),
         Column("sgm", "SGM (s)"),
         Column("iterations", "Iter.", places=1),
@@ -83,7 +83,7 @@ def _summary_note(manifest: Manifest, field: Sequence[Contestant], planned: int)
     return (
         f"{partial if cases < planned else ''}"
         f"Solved: {_GOALS[manifest.goal]} within {' or '.join(f'{s:g}' for s in limits)} s. "
-        "Gave up: ended early without that. An unsolved run counts as twice the limit in PAR-2, "
+        "Unproven: ended early without that. An unsolved run counts as twice the limit in PAR-2, "
         f"and as the limit in the shifted geometric mean (SGM, shift {manifest.shift:g} s). "
         "Iterations are the mean over the solved runs only, and the gap over the n runs with "
         "both a schedule and a bound. The virtual best takes the best run on each instance, "

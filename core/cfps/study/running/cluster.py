@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import os
 import warnings
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -30,16 +31,30 @@ def connected(address: str) -> Iterator[Any]:
         raise InputError(cause, "--scheduler") from None
     if not address.strip():  # Dask would start a cluster of its own
         raise InputError("the address is empty", "--scheduler")
-    seconds = os.environ.get("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", _CONNECT_SECONDS)
     try:
-        client = distributed.Client(address, timeout=seconds, set_as_default=False)
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread has a loop already
+            thread.submit(lambda: asyncio.run(_greet(address))).result()
+        client = distributed.Client(address, set_as_default=False)
     except Exception as error:
-        cause = f"no Dask scheduler answers at {address}: {error or 'timed out'}"
+        cause = f"no Dask scheduler answers at {address}: {str(error) or 'timed out'}"
         raise InputError(cause, "--scheduler") from error
     try:
         yield client
     finally:
         client.close()
+
+
+async def _greet(address: str) -> None:
+    """Dask's client waits for ever on a port that accepts a connection and then stays silent."""
+    import distributed
+
+    security = distributed.Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(_CONNECT_SECONDS),
+        distributed.rpc(address, connection_args=security) as scheduler,
+    ):
+        if (await scheduler.identity())["type"] != "Scheduler":
+            raise ConnectionError("that is a worker's address")
 
 
 def run_on_cluster(

@@ -86,9 +86,8 @@ class Launcher:
         if self._ready:
             with suppress(subprocess.TimeoutExpired):
                 server.wait(_STOP_SECONDS)
-        if server.returncode != 0:
-            processes.end_session(server.pid)
-            server.wait()
+        processes.end_session(server.pid)
+        server.wait()
 
 
 def run_locally(

@@ -79,7 +79,7 @@ def end_descendants() -> None:
 
 
 def end_session(leader: int) -> None:
-    """Kill what is left of the session of a child that has not been reaped yet."""
+    """Kill what is left of a session that this process started."""
     for pid in psutil.pids():
         with suppress(OSError):
             if pid and os.getsid(pid) == leader:

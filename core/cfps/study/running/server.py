@@ -184,5 +184,16 @@ def serve(study: Connection) -> None:
                 study.send(str(error))
 
 
+def main() -> None:
+    """Serve below a parent that does nothing but clean up if the server itself is killed."""
+    processes.adopt_orphans()
+    if server := os.fork():
+        os.waitpid(server, 0)
+        processes.end_descendants()
+    else:
+        serve(Connection(int(sys.argv[1])))
+    os._exit(0)
+
+
 if __name__ == "__main__":
-    serve(Connection(int(sys.argv[1])))
+    main()
