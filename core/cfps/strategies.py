@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
     from cfps.deadline import Deadline
     from cfps.models.items import Core, Cut, Item, Paths
-    from cfps.models.traffic import Timetable, Traffic
+    from cfps.models.traffic import Leg, Timetable, Traffic
 
 
 class Oracle(Protocol):
@@ -110,6 +110,9 @@ class SearchState(Protocol):
 
     def schedule(self, paths: Paths) -> Timetable | None:
         """Solve the capacity model for a path for every leg."""
+
+    def report_trouble(self, leg: Leg) -> None:
+        """Say that a leg could not keep its plan. A fleet search steers away from such legs."""
 
 
 class Heuristic(Plugin, ABC):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 
 from cfps.extension import Blame
 from cfps.models.items import Paths
-from cfps.models.traffic import Timetable, Traffic
+from cfps.models.traffic import Leg, Timetable, Traffic
 from cfps.problem.result import ScheduledRoute
 from cfps.search.proof import PathProof
 from cfps.search.run import Run
@@ -38,6 +39,7 @@ class PathSearch:
         self.traffic, self.random, self.deadline = traffic, run.random, run.deadline
         self.proof = PathProof(run, traffic)
         self.best: Timetable | None = None
+        self.trouble: Counter[Leg] = Counter()
         self._scheduler: Scheduler | None = None
         self._fresh, self._cuts_seen = True, 0
         self._heuristics: list[tuple[Heuristic, Iterator[Timetable | None]]] = []
@@ -103,6 +105,10 @@ class PathSearch:
         with closing(self._scheduler.failures()) as failures:
             next(failures, None)
         return self._scheduler.timetable
+
+    def report_trouble(self, leg: Leg) -> None:
+        """Count a leg that could not keep its plan."""
+        self.trouble[leg] += 1
 
     def _offer(self, timetable: Timetable, source: str) -> None:
         distance = self.traffic.distance(timetable)

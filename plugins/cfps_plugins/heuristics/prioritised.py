@@ -68,6 +68,8 @@ class _Repair:
                 ]
                 waiting.append(leg)
             displaced.update(victims)
+            for victim in victims:
+                self._state.report_trouble(victim)
             waiting.extendleft(victims)
 
     def shorten(self, leg: Leg) -> Generator[None, None, None]:

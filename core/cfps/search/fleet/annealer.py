@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from cfps.deadline import Deadline
 from cfps.models.fleet import Fleet
-from cfps.models.plans import Day, Link, Plan
+from cfps.models.plans import Day, Plan
 from cfps.search.fleet.days import Agenda, Days
 
 _MOST_REMOVED = 10
 _BLINK = 0.03
+_SWAP_DRAWS = 20
 _MOVES_A_COOLING_PER_JOB = 50
 
 
@@ -34,30 +35,36 @@ class Annealer:
 
     def __init__(self, fleet: Fleet, random: Random, deadline: Deadline) -> None:
         self._fleet, self._random, self._deadline = fleet, random, deadline
-        self._days = Days(fleet)
+        self.days = Days(fleet)
         jobs = range(len(fleet.jobs))
         self._absences = [1 for _ in jobs]
         self._moves = 0
         self._heat = sum(min(job.round_trip.values()) for job in fleet.jobs) // len(jobs) // 4 + 1
         self.draft = Draft(((),) * len(fleet.kind_of), tuple(jobs), 0)
 
-    def move(self) -> None:
-        """Try one change, and keep it if it is not much worse."""
-        old, random = self.draft, self._random
+    def move(self, *, cold: bool) -> None:
+        """Try one change, and keep it if it is not much worse; if `cold`, only if it is better."""
+        random = self._random
+        old = self.draft = self.draft._replace(cost=self._cost(self.draft.agendas))  # tolls change
         removed = self._victims()
-        blocks = self._days.blocks
+        blocks = self.days.blocks
         agendas = [tuple(b for b in own if blocks[b].job not in removed) for own in old.agendas]
+        if random.random() < 0.5:
+            self._swap_tails(agendas)
         waiting = sorted({*removed, *old.left_out})
         random.shuffle(waiting)
         if random.random() < 0.5:
             waiting.sort(key=lambda job: -self._absences[job])
-        left_out = tuple(job for job in waiting if not self._insert(job, agendas))
+        noise = self._heat * random.choice((0, 1, 8) if old.left_out else (0, 0, 1))
+        left_out = tuple(job for job in waiting if not self._insert(job, agendas, noise))
         new = Draft(tuple(agendas), left_out, self._cost(agendas))
         self._moves += 1
         cycle = _MOVES_A_COOLING_PER_JOB * len(self._absences)
         warmth = random.expovariate(1) * 0.03 ** (self._moves % cycle / cycle)
         tolerated = old.cost + self._heat * round(warmth * 1024) // 1024
         missed, missed_before = (sum(self._absences[j] for j in d.left_out) for d in (new, old))
+        if old.left_out or cold:
+            tolerated = new.cost if old.left_out else old.cost - 1
         if len(left_out) < len(old.left_out) or (missed, new.cost) <= (missed_before, tolerated):
             self.draft = new
         for job in self.draft.left_out:
@@ -66,15 +73,10 @@ class Annealer:
     def plan(self, draft: Draft) -> Plan:
         """The routes of a draft."""
         days = zip(self._fleet.kind_of, draft.agendas, strict=True)
-        return tuple(Day(v, self._days.tours(*day)) for v, day in enumerate(days) if day[1])
-
-    def shun(self, links: Iterable[Link], toll: int) -> None:
-        """From now on, count these links as longer than they are."""
-        self._days.levy(links, toll)
-        self.draft = self.draft._replace(cost=self._cost(self.draft.agendas))
+        return tuple(Day(v, self.days.tours(*day)) for v, day in enumerate(days) if day[1])
 
     def _cost(self, agendas: Iterable[Agenda]) -> int:
-        costs = map(self._days.cost, self._fleet.kind_of, agendas)
+        costs = map(self.days.cost, self._fleet.kind_of, agendas)
         return sum(cost or 0 for cost in costs)
 
     def _victims(self) -> set[int]:
@@ -90,7 +92,7 @@ class Annealer:
             for agenda in random.sample(draft.agendas, min(len(draft.agendas), 3)):
                 cut = random.randint(0, len(agenda))
                 run = agenda[cut:][:count] if random.random() < 0.5 else agenda[:cut][-count:]
-                victims.update(self._days.blocks[b].job for b in run)
+                victims.update(self.days.blocks[b].job for b in run)
             return victims
         centre = fleet.jobs[random.choice(draft.left_out or jobs)].heads[0]
 
@@ -102,8 +104,20 @@ class Annealer:
 
         return set(sorted(random.sample(jobs, len(jobs)), key=remoteness)[:count])
 
-    def _insert(self, job: int, agendas: list[Agenda]) -> bool:
-        days, random = self._days, self._random.random
+    def _swap_tails(self, agendas: list[Agenda]) -> None:
+        """Let two vehicles trade the rest of their days, if a few draws find two that can."""
+        random, days, kind_of = self._random, self.days, self._fleet.kind_of
+        for _ in range(_SWAP_DRAWS if len(agendas) > 1 else 0):
+            u, v = random.sample(range(len(agendas)), 2)
+            mine, theirs = agendas[u], agendas[v]
+            i, j = random.randint(0, len(mine)), random.randint(0, len(theirs))
+            swapped = mine[:i] + theirs[j:], theirs[:j] + mine[i:]
+            if swapped[0] != mine and None not in map(days.cost, (kind_of[u], kind_of[v]), swapped):
+                agendas[u], agendas[v] = swapped
+                return
+
+    def _insert(self, job: int, agendas: list[Agenda], noise: int) -> bool:
+        days, random = self.days, self._random.random
         best: tuple[int, float, int, Agenda] | None = None
         for kind in self._fleet.jobs[job].round_trip:
             for vehicle in kind.vehicles:
@@ -119,7 +133,8 @@ class Annealer:
                         longer = (*agenda[:position], block, *agenda[position:])
                         cost = days.cost(kind, longer)
                         if cost is not None and random() > _BLINK:
-                            option = cost - before, random(), vehicle, longer
+                            blur = noise * int(random() * 1024) // 1024
+                            option = cost - before + blur, random(), vehicle, longer
                             best = min(best or option, option)
         if best:
             agendas[best[2]] = best[3]

@@ -50,14 +50,27 @@ class Days:
                 self.blocks.append(Block(j, order, first, last, span))
             self.blocks_of.append(range(start, len(self.blocks)))
         self._tolls: Counter[tuple[int | str, int | str]] = Counter()
+        self._idling = 0
         self._labels: dict[tuple[Kind, Agenda], list[_Label]] = {}
         self._best: dict[tuple[Kind, Agenda], _Label | None] = {}
 
     def levy(self, links: Iterable[Link], toll: int) -> None:
-        """Make these links dearer."""
+        """Make these links dearer by `toll`, and by half of what they have been charged before."""
         for link in links:
-            self._tolls[link] += toll
+            self._tolls[link] += toll + self._tolls[link] // 2
         self._forget()
+
+    def charge_idling(self, percent: int) -> None:
+        """Count this much more of the time that a vehicle must idle on the plant as distance."""
+        self._idling += percent
+        self._forget()
+
+    def relent(self) -> None:
+        """Lower all charges a little."""
+        if self._idling or self._tolls:
+            self._idling = self._idling * 7 // 8
+            self._tolls = +Counter({link: toll * 7 // 8 for link, toll in self._tolls.items()})
+            self._forget()
 
     def can_precede(self, a: int, b: int) -> bool:
         """Whether the windows let one vehicle do block `a` and later block `b`."""
@@ -113,13 +126,17 @@ class Days:
         self, kind: Kind, labels: list[_Label], agenda: Agenda, position: int
     ) -> list[_Label]:
         way, tolls, depot = self._fleet.way, self._tolls, kind.depot
-        _, order, first, last, span = self.blocks[agenda[position]]
+        job, order, first, last, span = self.blocks[agenda[position]]
+        if kind not in self._fleet.jobs[job].round_trip:
+            return []
         out, out_toll = way(depot, first), tolls[depot, order[0]]
         arrivals = [] if position else [(out + out_toll, out, out, (0,))]
         if position:
             before = self.blocks[agenda[position - 1]]
             gap, back = way(before.last, first), way(before.last, depot)
             direct = gap + tolls[before.order[-1], order[0]]
+            idle = span.ready - span.duration - gap - before.span.latest - before.span.duration
+            direct += max(0, idle) * self._idling // 100
             by_depot = back + tolls[before.order[-1], depot] + out + out_toll
             for cost, clock, driven, breaks in labels:
                 arrivals.append((cost + direct, clock + gap, driven + gap, breaks))

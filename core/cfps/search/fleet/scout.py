@@ -1,16 +1,22 @@
-"""Upper bounds for a fleet: plans from local search, each given a short path search."""
+"""Upper bounds for a fleet: plans from local search, each given a short path search.
+
+A plan mostly fails on a few legs. Those get a toll, and the local search goes round them.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterable
 
 from cfps.models.fleet import Fleet
-from cfps.models.plans import Link, Plan, shortest, tours_of
-from cfps.search.fleet.annealer import Annealer, Draft
+from cfps.models.plans import Plan, shortest, tours_of
+from cfps.models.traffic import Leg
+from cfps.search.fleet.annealer import Annealer
 from cfps.search.fleet.trial import Trial
 from cfps.search.run import Run
 
-_STEPS_A_TRIAL = 6
+_PATIENCE = 30
+"""How often a leg may be planned again before its plan is given up, at first."""
+_IDLING_PERCENT_A_FAILURE = 3
 
 
 class Scout:
@@ -21,14 +27,14 @@ class Scout:
         with run.meter.phase("heuristics"):
             self._annealer = Annealer(fleet, run.random, run.deadline)
         self._tried: set[Plan] = set()
-        self._idle = 0
+        self._fruitless = self._failures = 0
         lengths = run.network.length.values()
-        self._toll = sum(lengths) // max(1, len(lengths)) + 1
+        self._edge = sum(lengths) // max(1, len(lengths)) + 1
 
     @property
     def stale(self) -> bool:
         """Whether it has found nothing for a while. The more jobs, the longer the while."""
-        return self._idle > len(self._fleet.jobs) ** 3 // 100
+        return self._fruitless > len(self._fleet.jobs) ** 4 // 2000
 
     def step(self) -> None:
         """Make some moves, and try the best new plan among them."""
@@ -37,38 +43,57 @@ class Scout:
             plan = self._candidate()
         if plan:
             self._try(plan)
-        self._idle = self._idle + 1 if run.upper_bound == best else 0
+        elif not self._annealer.draft.left_out:
+            self._annealer.days.relent()
+        self._fruitless = self._fruitless + 1 if run.upper_bound == best else 0
 
     def _candidate(self) -> Plan | None:
         run, annealer = self._run, self._annealer
-        found: tuple[Draft, Plan] | None = None
+        found: tuple[int, Plan] | None = None
         for _ in range(2 * len(self._fleet.jobs)):
-            annealer.move()
+            # Until a plan works, needless changes only bring new conflicts.
+            annealer.move(cold=run.upper_bound is None and self._fruitless % 8 < 7)
             draft = annealer.draft
-            if not draft.left_out and (not found or draft.cost < found[0].cost):
+            if not draft.left_out and (not found or draft.cost < found[0]):
                 plan = annealer.plan(draft)
                 if plan not in self._tried and run.improves(shortest(self._fleet, tours_of(plan))):
-                    found = draft, plan
+                    found = draft.cost, plan
         return found[1] if found else None
 
     def _try(self, plan: Plan) -> None:
         run, best = self._run, self._run.upper_bound
         self._tried.add(plan)
-        trial = Trial(run, self._fleet, plan)
-        trial.advance(_STEPS_A_TRIAL)
+        trial, patience = Trial(run, self._fleet, plan), _PATIENCE + self._failures
+        for _ in range(patience // 3):
+            trial.guess()
+            if run.upper_bound == best and max(trial.trouble.values(), default=0) > patience:
+                break
+        worst = max(trial.trouble.values(), default=0)
+        if run.upper_bound == best and 3 * worst > patience:
+            self._avoid(trial, [leg for leg, count in trial.trouble.items() if 3 * count >= worst])
+        elif run.upper_bound == best:  # its detours are too long, or the heuristics do not say
+            trial.advance(1 if best else 2 + self._failures)
+            cuts = trial.proof.cuts if run.upper_bound == best else ()
+            self._levy(trial, (use.legs[0] for cut in cuts for use in cut.uses), self._edge // 4)
         trial.proof.close()
-        if run.upper_bound == best:
-            self._annealer.shun(self._suspects(trial), self._toll)
+        if run.upper_bound is None:
+            self._failures += 1
+            self._annealer.days.charge_idling(_IDLING_PERCENT_A_FAILURE)
 
-    def _suspects(self, trial: Trial) -> list[Link]:
+    def _avoid(self, trial: Trial, legs: list[Leg]) -> None:
+        """A leg within a job cannot be avoided, but what comes before and after it can."""
+        routes = trial.proof.traffic.routes
+        beside = (
+            n for leg in legs for n in routes[leg.route][max(0, leg.index - 1) : leg.index + 2]
+        )
+        self._levy(trial, (leg for leg in beside if leg not in legs), self._edge)
+        self._levy(trial, legs, 4 * self._edge)
+
+    def _levy(self, trial: Trial, legs: Iterable[Leg], toll: int) -> None:
         vehicles = self._run.problem.vehicles
         links = {
             vehicles[day.vehicle].id: [link for tour in day.tours for link in tour.links]
             for day in trial.plan
         }
-        named = Counter(
-            links[leg.route][leg.index]
-            for cut in trial.proof.cuts[-10:]
-            for leg in dict.fromkeys(use.legs[0] for use in cut.uses)
-        )
-        return list(named)
+        dearer = dict.fromkeys(links[leg.route][leg.index] for leg in legs)
+        self._annealer.days.levy(dearer, max(1, toll))

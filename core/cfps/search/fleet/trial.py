@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from cfps.models.fleet import Fleet
 from cfps.models.plans import Day, Plan
-from cfps.models.traffic import Battery, Timetable, Traffic
+from cfps.models.traffic import Battery, Leg, Timetable, Traffic
 from cfps.problem.data import Route, Stop
 from cfps.problem.result import ScheduledRoute, Visit
 from cfps.search.anytime import PathSearch
@@ -42,7 +44,7 @@ def announce(run: Run, proof: PathProof, *, whole: bool) -> None:
             calls = dict.fromkeys(call for leg in legs for call in (leg.origin, leg.destination))
             routes.append({"id": name, "stops": [call.node for call in calls]})
         run.emit("routes", routes=routes, whole=whole)
-        proof._reported = {}
+        proof.report_all_paths()
 
 
 class Trial:
@@ -74,6 +76,16 @@ class Trial:
                 return
             self.steps += 1
             self._search.step()
+
+    def guess(self) -> None:
+        """Run only the heuristics, for a step a leg."""
+        if not self.finished and not self._run.settled:
+            self._search.run_heuristics(len(self.proof.traffic.legs))
+
+    @property
+    def trouble(self) -> Mapping[Leg, int]:
+        """How often the heuristics have had to plan each leg again."""
+        return self._search.trouble
 
     def _present(self, timetable: Timetable) -> list[ScheduledRoute]:
         return [route for day in self.plan for route in self._routes(day, timetable)]
