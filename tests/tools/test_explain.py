@@ -175,6 +175,16 @@ def test_other_causes(problem, sentence):
     check_infeasible(problem, explanation)
 
 
+def test_a_clash_of_the_first_shortest_paths_is_told_though_no_detour_is_needed():
+    edges = [Edge(u, v, 2) for u, v in ("ab", "bd", "ac", "cd")]
+    routes = [Route("r1", [Stop("a"), Stop("d", (4, 4))]), Route("r2", [Stop("b", (1, 1), 2)])]
+    problem = Problem(list(map(Node, "abcd")), edges, routes)
+    summary, tie, place, swap = cfps.explain(problem).findings
+    assert "No detour" in summary.text and "no timing keeps r2 and r1 apart" in tie.text
+    assert "r2 must stop there at 1 and stay for 2; r1 must pass it at 2" in place.text
+    assert swap.text.endswith("r1 drives a -> c -> d, which is as short as a -> b -> d.")
+
+
 def test_a_detour_that_is_not_needed_is_not_justified():
     from cfps.explanation.detours import explain_schedule
     from cfps.explanation.trials import Trials
@@ -216,7 +226,8 @@ def test_the_time_limit_covers_all_searches_and_ends_the_claim_of_minimality(mon
 def test_an_undecided_part_is_kept_and_not_called_minimal(monkeypatch):
     from cfps.explanation import narrowing
 
-    monkeypatch.setattr(narrowing, "_LEAST_STEPS", -1000)
+    monkeypatch.setattr(narrowing, "_HASTY_BUDGET", (0, 0))
+    monkeypatch.setattr(narrowing, "_BUDGET", (0, 0))
     explanation = cfps.explain(blocked())
     assert not explanation.minimal and "could not be decided" in str(explanation)
     assert cfps.explain(blocked(), time_limit=100).minimal

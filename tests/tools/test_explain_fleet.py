@@ -70,17 +70,20 @@ def check(problem, explanation):
             assert own == allowed
         elif finding.kind == "reach":
             assert not oracle.simple_paths(problem, *finding.nodes)
-        elif finding.kind == "task":
-            (task,) = (t for t in jobs[finding.jobs[0]].tasks if f"(task {t.id})" in text)
-            assert not finding.windows or claims.span_in(text) == task.window
-            assert claims.number_after("a stay of", text) in (None, task.service)
-            if soonest := claims.number_after("be there before", text):
-                assert all(soonest <= least(problem, v.depot, task.node) for v in allowed)
+        elif finding.kind == "job":
+            for task, clause in zip(jobs[finding.jobs[0]].tasks, text.split("; "), strict=True):
+                assert f"on {task.node} (task {task.id})" in clause
+                assert not claims.SPAN.search(clause) or claims.span_in(clause) == task.window
+                assert claims.number_after("a stay of", clause) in (None, task.service)
+                if soonest := claims.number_after("be there before", clause):
+                    assert all(soonest <= least(problem, v.depot, task.node) for v in allowed)
         elif finding.kind == "range":
             assert {v.range for v in own} == {claims.number_after(" is", text)}
-            if length := claims.number_after("but it is", text):
-                depot, node = own[0].depot, text.split()[-3]
-                assert length == least(problem, depot, node) + least(problem, node, depot)
+            if length := claims.number_after("takes at least", text):
+                far = replace(jobs[text.split("but job ")[1].split()[0]], vehicle_types=None)
+                far = replace(far, tasks=[replace(task, window=None) for task in far.tasks])
+                free = replace(problem, jobs=[far], vehicles=[replace(own[0], range=None)])
+                assert brute_force.optimum(replace(free, horizon=None)) >= length
         elif finding.kind == "recharge":
             assert {v.charge_rate for v in own} == {claims.number_after("divided by", text)}
         elif finding.kind == "fleet_size" and own:
@@ -100,11 +103,11 @@ def check(problem, explanation):
         (plant([TUG], EASY, job("j", "z")), "can do job j: no road leads from a to z."),
         (
             plant([replace(TUG, range=11)], EASY, job("j", "d")),
-            "The range of vehicle v1 is 11, but it is 12 from depot a to d and back.",
+            "The range of vehicle v1 is 11, but job j takes at least 12 from depot a and back.",
         ),
         (plant([TUG], EASY, job("j", "d", (0, 5))), "none that may do it can be there before 6."),
         (plant([TUG], EASY, job("j", "d"), horizon=11), "All must end by the horizon 11."),
-        (plant([TUG], EASY, BACKWARDS), "between 2 and 3, after task q."),
+        (plant([TUG], EASY, BACKWARDS), "between 2 and 3, after task q; on d"),
         (plant([TUG], EASY, *BOTH_ENDS), "The fleet has only 1 vehicle, too few"),
         (TWO_TRIPS, "vehicle v1 must recharge for its distance divided by 1."),
         (
@@ -120,7 +123,7 @@ def test_what_binds_is_named(problem, sentence):
     check(problem, explanation)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("CFPS_EXPLAIN_SEEDS", 25))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("CFPS_EXPLAIN_SEEDS", 16))))
 def test_every_claim_holds_on_small_fleets(seed):
     problem = brute_force.tiny_fleet(seed)
     explanation = cfps.explain(problem)

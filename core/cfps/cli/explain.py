@@ -62,7 +62,7 @@ def command(
     if as_json:
         print(dumps(explanation_to_data(explanation), indent=1))
     for finding in () if as_json else explanation.findings:
-        heading = finding.kind in ("summary", "detour", "minimality", "incomplete")
+        heading = finding.kind in ("summary", "detour", "tie", "swap", "minimality", "incomplete")
         print(f"{'' if heading else '  '}{printable(finding.text)}")
     if subproblem and explanation.subproblem:
         cfps.save(explanation.subproblem, subproblem)

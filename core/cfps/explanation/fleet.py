@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations, pairwise, permutations
 
 from cfps.explanation.conditions import Condition, Kind
 from cfps.explanation.findings import Finding, Window
@@ -15,6 +16,8 @@ from cfps.explanation.wording import counted, during, listing, named
 from cfps.models.network import Network
 from cfps.problem.data import Job, Problem, Task, Vehicle
 from cfps.problem.numbers import show
+
+_MOST_TASKS_IN_ALL_ORDERS = 5
 
 
 def fleet_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> list[Finding]:
@@ -28,7 +31,7 @@ def fleet_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> lis
         depots = list(dict.fromkeys(vehicle.depot for vehicle in allowed))
         findings += _types(job, allowed)
         findings += _reach(network, job, depots)
-        findings += (_task(network, job, task, depots) for task in job.tasks)
+        findings.append(_tasks(network, job, depots))
     findings += _batteries(network, part.jobs, vehicles)
     if narrowing.of_kind(Kind.FLEET_SIZE):
         text = f"The fleet has only {counted(len(vehicles), 'vehicle')}"
@@ -63,17 +66,22 @@ def _reach(network: Network, job: Job, depots: Sequence[str]) -> Iterator[Findin
             yield Finding("reach", text, nodes=missing, jobs=(job.id,))
 
 
-def _task(network: Network, job: Job, task: Task, depots: Sequence[str]) -> Finding:
-    text, windows = f"Job {job.id} needs a vehicle on {task.node} (task {task.id})", []
-    if task.window:
-        text += f" {during(task.window)}"
-        windows.append(Window(task.node, *task.window, job=job.id, task=task.id))
-    text += f" for a stay of {show(task.service)}" if task.service else ""
-    text += f", after {named('task', task.after)}" if task.after else ""
-    drives = [d for depot in depots if (d := distance(network, depot, task.node)) is not None]
-    if task.window and drives and min(drives) > task.window[1]:
-        text += f", but none that may do it can be there before {show(min(drives))}"
-    return Finding("task", f"{text}.", nodes=(task.node,), jobs=(job.id,), windows=tuple(windows))
+def _tasks(network: Network, job: Job, depots: Sequence[str]) -> Finding:
+    clauses, windows = [], []
+    for task in job.tasks:
+        text = f"on {task.node} (task {task.id})"
+        if task.window:
+            text += f" {during(task.window)}"
+            windows.append(Window(task.node, *task.window, job=job.id, task=task.id))
+        text += f" for a stay of {show(task.service)}" if task.service else ""
+        text += f", after {named('task', task.after)}" if task.after else ""
+        drives = [d for depot in depots if (d := distance(network, depot, task.node)) is not None]
+        if task.window and drives and min(drives) > task.window[1]:
+            text += f", but none that may do it can be there before {show(min(drives))}"
+        clauses.append(text)
+    nodes = tuple(dict.fromkeys(task.node for task in job.tasks))
+    text = f"Job {job.id} needs a vehicle {'; '.join(clauses)}."
+    return Finding("job", text, nodes=nodes, jobs=(job.id,), windows=tuple(windows))
 
 
 def _batteries(
@@ -88,10 +96,9 @@ def _batteries(
             rates[vehicle.charge_rate].append(vehicle.id)
     for (reach, depot), ids in ranges.items():
         text = f"The range of {named('vehicle', ids)} is {show(reach)}"
-        trips = [(_round_trip(network, depot, t.node), t.node) for job in jobs for t in job.tasks]
-        length, node = max(trips)
+        length, job = max((_least_tour(network, depot, job), job.id) for job in jobs)
         if length > reach:
-            text += f", but it is {show(length)} from depot {depot} to {node} and back"
+            text += f", but job {job} takes at least {show(length)} from depot {depot} and back"
         yield Finding("range", f"{text}.", vehicles=tuple(ids))
     for rate, ids in rates.items():
         pause = f"must recharge for its distance divided by {show(rate)}"
@@ -99,7 +106,18 @@ def _batteries(
         yield Finding("recharge", text, vehicles=tuple(ids))
 
 
-def _round_trip(network: Network, depot: str, node: str) -> Fraction:
-    """0 where there is none: that has a finding of its own."""
-    there, back = distance(network, depot, node), distance(network, node, depot)
-    return Fraction(0) if there is None or back is None else there + back
+def _least_tour(network: Network, depot: str, job: Job) -> Fraction:
+    """No route from `depot` that does the job is shorter. 0 where roads are missing."""
+
+    def length(tasks: Sequence[Task]) -> Fraction:
+        legs = pairwise([depot, *(task.node for task in tasks), depot])
+        return Fraction(sum(distance(network, *leg) or 0 for leg in legs))
+
+    if any(_reach(network, job, [depot])):
+        return Fraction(0)
+    farthest = sorted(job.tasks, key=lambda task: length([task]))[-_MOST_TASKS_IN_ALL_ORDERS:]
+    return min(
+        length(order)
+        for order in permutations(farthest)
+        if not any(later.id in task.after for task, later in combinations(order, 2))
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -132,18 +133,17 @@ class Itinerary:
 
     def _can_avoid(self, index: int, place: Path) -> bool:
         """Whether a path that keeps away from `place` is quick enough."""
-        import networkx
-
-        graph, limit = networkx.DiGraph(), self._arrive_by[index + 1]
-        source, target = self.stops[index].node, self.stops[index + 1].node
-        graph.add_nodes_from((source, target))
-        graph.add_weighted_edges_from(
-            (u, v, length)
-            for (u, v), length in self._network.length.items()
-            if place not in ((u, v), (v,))
-        )
-        try:
-            ticks = networkx.dijkstra_path_length(graph, source, target)
-        except networkx.NetworkXNoPath:
-            return False
-        return limit is None or self._sets_off(index) + self._network.units(ticks) <= limit.time
+        limit, target = self._arrive_by[index + 1], self.stops[index + 1].node
+        network, to_go = self._network, self._network.distances_to(target)
+        frontier, done = [(0, 0, self.stops[index].node)], set()
+        while frontier:  # A*, which mostly looks at little more than the way round
+            estimate, driven, node = heappop(frontier)
+            if limit and self._sets_off(index) + network.units(estimate) > limit.time:
+                break
+            if node == target:
+                return True
+            for v, length in () if node in done else network.successors[node]:
+                if v in to_go and place not in ((node, v), (v,)):
+                    heappush(frontier, (driven + length + to_go[v], driven + length, v))
+            done.add(node)
+        return False

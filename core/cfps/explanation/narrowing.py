@@ -12,13 +12,15 @@ from cfps.explanation.conditions import (
     subproblem,
     without_orphans,
 )
+from cfps.explanation.suspects import suspects
 from cfps.explanation.trials import Trials
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
 
-# With fewer windows a proof can be far harder than the first, so each trial has a budget of steps.
-_LEAST_STEPS = 300
-_STEPS_PER_ITERATION = 10
+# A trial can be far harder than the first search, so it has a budget: so many steps, and so many
+# more for each iteration of that search. A hasty sweep makes the problem small before the real one.
+_HASTY_BUDGET = 4, 2
+_BUDGET = 300, 10
 
 
 class Narrowing:
@@ -27,7 +29,7 @@ class Narrowing:
     def __init__(self, problem: Problem, result: Result, trials: Trials) -> None:
         self._problem, self._result, self._trials = problem, result, trials
         self._all = conditions_of(problem)
-        self._steps: int | None = _LEAST_STEPS + _STEPS_PER_ITERATION * result.stats.iterations
+        self._budget: tuple[int, int] | None = _HASTY_BUDGET
         self.kept = frozenset(self._all)
         self.needed: set[Condition] = set()
 
@@ -42,8 +44,10 @@ class Narrowing:
         try:
             self._try_suspects()
             self._sweep()
+            self._budget = _BUDGET
+            self._sweep()
             if self._trials.time_limit is not None:  # what time is left may go to the hard ones
-                self._steps = None
+                self._budget = None
                 self._sweep()
         except KeyboardInterrupt:
             self._trials.interrupted = True
@@ -53,11 +57,10 @@ class Narrowing:
         return [c for c in self._all if c.kind in kinds and c in self.kept]
 
     def _try_suspects(self) -> None:
-        """A route or a job that the search has named probably fails all by itself."""
         owners = self.of_kind(Kind.ROUTE, Kind.JOB)
-        for suspect in owners:
-            named = repr(suspect.owner) in (self._result.reason or "")
-            if named and len(owners) > 1 and self._drop([c for c in owners if c != suspect]):
+        for group in suspects(self._problem, self._result.reason or ""):
+            others = [condition for condition in owners if condition.owner not in group]
+            if others and self._drop(others):
                 return
 
     def _sweep(self) -> None:
@@ -86,6 +89,8 @@ class Narrowing:
                 yield from (Condition(Kind.STOP, route.id, i) for i in (stops[-1], stops[0]))
 
     def _drop(self, batch: Collection[Condition]) -> bool:
+        if self._trials.ending:
+            return False
         rest = without_orphans(self.kept.difference(batch))
         solvable = self._has_schedule(rest)
         if solvable is False:
@@ -99,6 +104,6 @@ class Narrowing:
     def _has_schedule(self, kept: frozenset[Condition]) -> bool | None:
         if not any(condition.kind in (Kind.ROUTE, Kind.JOB) for condition in kept):
             return True
-        if self._trials.ending:
-            return None
-        return self._trials.has_schedule(subproblem(self._problem, kept), self._steps)
+        budget, part = self._budget, subproblem(self._problem, kept)
+        steps = budget[0] + budget[1] * self._result.stats.iterations if budget else None
+        return self._trials.has_schedule(part, steps, hasty=budget is _HASTY_BUDGET)

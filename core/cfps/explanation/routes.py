@@ -18,6 +18,7 @@ from cfps.problem.data import Problem, Route
 from cfps.problem.numbers import show
 
 _MOST_UNPROVEN_PLACES = 12
+_MOST_UNPROVEN_ROUTES = 6
 
 
 def route_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> list[Finding]:
@@ -25,6 +26,8 @@ def route_findings(problem: Problem, part: Problem, narrowing: Narrowing) -> lis
     network = Network(part)
     indices = {route.id: stops_kept(route, narrowing.kept) for route in problem.routes}
     findings = [_duties(route, indices[route.id]) for route in part.routes]
+    if not narrowing.minimal and len(part.routes) > _MOST_UNPROVEN_ROUTES:
+        return [*findings, *place_findings(part, narrowing)]  # no time is left to work out times
     itineraries = []
     for route in part.routes:
         if gap := _missing_road(network, route):

@@ -61,15 +61,19 @@ class Trials:
         self._began = monotonic() - result.stats.seconds
         return result
 
-    def has_schedule(self, problem: Problem, steps: int | None) -> bool | None:
-        """None if that is undecided after `steps` of the search, which unlike seconds repeat."""
+    def has_schedule(self, problem: Problem, steps: int | None, *, hasty: bool) -> bool | None:
+        """None if that is undecided after `steps` of the search, which unlike seconds repeat.
+
+        A `hasty` search runs no heuristics, which cannot show that there is no schedule.
+        """
         taken = count(1)
 
         def watch(_: Progress) -> None:
             if steps is not None and next(taken) > steps:
                 raise Stopped("out of steps")
 
-        limits = {"time_limit": self.remaining, "first": True}
+        limits: dict[str, Any] = {"time_limit": self.remaining, "first": True}
+        limits |= {"heuristics": ()} if hasty else {}
         result = self._solve(problem, **limits, trace=None, on_progress=watch)
         return None if result.status is Status.UNKNOWN else result.has_schedule
 
