@@ -16,7 +16,8 @@ ResultFile = Annotated[
 Explain = Annotated[
     bool,
     typer.Option(
-        "--explain", help="Show why there is no schedule. An infeasible RESULT implies it."
+        "--explain",
+        help="Show why there are detours, or no schedule. An infeasible RESULT implies it.",
     ),
 ]
 ExplainLimit = Annotated[
@@ -56,5 +57,5 @@ def command(
     try:
         text = page(problem, answer, title=instance.stem, steps=search, explanation=explanation)
     except cfps.InputError as error:
-        raise error.in_file(instance) from None
+        raise error.in_file(result or instance) from None
     write_atomically(output, text)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -55,7 +56,9 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, beside: bool = Fa
     """A legend above the axes, or beside them."""
     if not entries:
         return
-    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": 5}
+    letters = sum(len(printable(name)) + 6 for _, name in entries)
+    columns = ceil(len(entries) / ceil(letters / 85))
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1.01), "ncols": columns}
     if beside:
         place = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "handlelength": 2.6}
     # The texts are set afterwards, because Matplotlib drops an entry that begins with "_".

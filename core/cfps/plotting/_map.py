@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from textwrap import fill
+from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
@@ -13,7 +13,6 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from cfps.errors import InputError
 from cfps.plotting._common import (
     MOST_IN_LEGEND,
     PLAIN,
@@ -26,6 +25,7 @@ from cfps.plotting._common import (
 from cfps.plotting._plant import Canvas, pairs
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
+from cfps.viz.findings import Flag, Mark, Place, marks
 from cfps.viz.palette import ALERT, INK
 from cfps.viz.plant import draw_plant
 from cfps.viz.tracks import Track, tracks
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 
 POINTS_FOR_NAMES = 24
 MOST_FLAGS = 30
+MOST_FINDINGS = 20
 FLAG_HEIGHT = 9.6
 HALO = [withStroke(linewidth=1.6, foreground="white")]
 
@@ -55,30 +56,39 @@ def plot_map(
     `vehicles` is as in `plot_gantt`. `names` says whether to name the nodes; by default the stops
     are named, and the rest if there is room.
     """
-    rows = choose(tracks(problem, result), vehicles)
-    canvas = Canvas(draw_plant(problem), ax)
+    if explanation is not None and result is None:
+        result = explanation.result
+    every_row = tracks(problem, result)
+    rows = choose(every_row, vehicles)
+    flags = [
+        Flag(number, call.node, str(position) if row.visits else call.task or str(position))
+        for number, row in rows.items()
+        for position, call in enumerate(row.calls)
+    ]
+    found = [] if explanation is None else marks(problem, explanation, every_row)
+    if found and vehicles is None:
+        rows = {n: row for n, row in rows.items() if any(n in mark.rows for mark in found)}
+    few = len(rows) <= MOST_IN_LEGEND
+    blamed = [flag for mark in found for flag in mark.flags]
+    flags = [flag for flag in blamed or flags if few and flag.row in rows]
+    named = {flag.node for flag in flags} | {n for mark in found for at in mark.at for n in at}
+
+    canvas = Canvas(draw_plant(problem), ax, caption_height=0.16 * len(_caption(found)))
     canvas.draw_roads()
     canvas.draw_nodes(problem.hubs)
-    if explanation is not None:
-        _draw_findings(canvas, explanation)
-        involved = {route for finding in explanation.findings for route in finding.routes}
-        rows = {n: row for n, row in rows.items() if vehicles or row.name in involved}
-    few = len(rows) <= MOST_IN_LEGEND
-    if few:
-        _draw_paths(canvas, rows)
-    else:
-        _draw_traffic(canvas, rows)
-    stops = _stops_by_node(rows) if few else {}
-    _draw_stops(canvas, rows, stops)
+    if found:
+        _draw_findings(canvas, found)
+    (_draw_paths if few else _draw_traffic)(canvas, rows)
+    _draw_stops(canvas, rows, flags)
     roomy = canvas.road_points >= POINTS_FOR_NAMES and not any(row.visits for row in rows.values())
     for node in problem.nodes:
-        if (roomy or len(problem.nodes) <= 30 or node.id in stops) if names is None else names:
+        if (roomy or len(problem.nodes) <= 30 or node.id in named) if names is None else names:
             name, point = printable(node.id), canvas.plant.points[node.id]
             gap = (7.5 if node.id in problem.hubs else 5.5) * max(canvas.unit, 0.7)
             spot = canvas.spot_beside(node.id, complex(4.3 * len(name), 6), gap)
             canvas.write(point, name, spot, color="0.3", path_effects=HALO)
     entries = [(_sample(number, row), row.name) for number, row in rows.items() if few]
-    legend(canvas.ax, entries + canvas.key, beside=True)
+    legend(canvas.ax, entries + canvas.key, beside=not canvas.is_flat)
     return canvas.ax
 
 
@@ -146,18 +156,11 @@ def _keep_right(points: Sequence[complex], asides: Sequence[float]) -> list[comp
     return [*line, points[-1] + shifts[-1]]
 
 
-def _stops_by_node(rows: Mapping[int, Track]) -> dict[str, dict[int, list[str]]]:
-    stops: dict[str, dict[int, list[str]]] = {}
-    for number, row in rows.items():
-        for position, call in enumerate(row.calls):
-            stops.setdefault(call.node, {}).setdefault(number, []).append(str(position))
-    return stops
-
-
-def _draw_stops(
-    canvas: Canvas, rows: Mapping[int, Track], stops: Mapping[str, Mapping[int, list[str]]]
-) -> None:
+def _draw_stops(canvas: Canvas, rows: Mapping[int, Track], flags: Sequence[Flag]) -> None:
     """A dot on each stop and, if they are not too many, a flag such as "r1: 2" for r1's stop 2."""
+    stops: dict[str, dict[int, list[str]]] = {}
+    for flag in flags:
+        stops.setdefault(flag.node, {}).setdefault(flag.row, []).append(flag.text)
     flagged = sum(map(len, stops.values())) <= MOST_FLAGS
     for node, owners in stops.items():
         point = canvas.plant.points[node]
@@ -166,8 +169,8 @@ def _draw_stops(
         if not flagged:
             continue
         texts = [
-            f"{printable(rows[number].name, 14)}: {printable(', '.join(positions), 14)}"
-            for number, positions in owners.items()
+            f"{printable(rows[number].name, 14)}: {printable(', '.join(notes), 30)}"
+            for number, notes in owners.items()
         ]
         size = complex(3.5 * max(map(len, texts)) + 3, FLAG_HEIGHT * len(texts))
         top = canvas.spot_beside(node, size, 7) + (size.imag - FLAG_HEIGHT) * 0.5j
@@ -176,27 +179,27 @@ def _draw_stops(
             canvas.write(point, text, top - FLAG_HEIGHT * 1j * level, size=6, bbox=box, zorder=6)
 
 
-def _draw_findings(canvas: Canvas, explanation: Explanation) -> None:
-    places: dict[tuple[str, ...], dict[str, None]] = {}
-    for number, finding in enumerate(explanation.findings, 1):
-        on_edges = {node for edge in finding.edges for node in edge}
-        for place in [*finding.edges, *((node,) for node in finding.nodes if node not in on_edges)]:
-            places.setdefault(tuple(sorted(place)), {})[str(number)] = None
-    box = {"boxstyle": "round,pad=0.25", "fc": ALERT, "ec": "white", "lw": 0.6}
-    for place, numbers in places.items():
-        if not all(node in canvas.plant.points for node in place):
-            raise InputError("the explanation is of another instance")
-        points = [canvas.plant.points[node] for node in place]
-        x, y = zip(*pairs(points), strict=True)
-        size = (13 if len(points) > 1 else 22) * max(canvas.unit, 0.6)
+def _draw_findings(canvas: Canvas, found: Sequence[Mark]) -> None:
+    for place in dict.fromkeys(place for mark in found for place in mark.blamed):
+        x, y = zip(*pairs(canvas.plant.points[node] for node in place), strict=True)
+        size = (13 if len(place) > 1 else 22) * max(canvas.unit, 0.6)
         canvas.ax.plot(x, y, "o-", color="#fbd5d5", lw=size, ms=size, mew=0, zorder=0)
-        look: dict[str, Any] = {"color": "white", "weight": "bold", "bbox": box, "zorder": 7}
-        middle = sum(points) / len(points)
-        canvas.write(middle, ",".join(numbers), **look)
-        canvas.room.add_mark(middle / canvas.point, complex(7 * len(numbers) + 3, 10))
-    lines = [
-        fill(f"{number}. {printable(finding.text, None)}", 90, subsequent_indent="    ")
-        for number, finding in enumerate(explanation.findings, 1)
-    ]
-    where: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
-    canvas.ax.annotate("\n".join(lines), (0, 0), (0, -8), va="top", size=7.5, **where, **PLAIN)
+    numbers: dict[Place, list[str]] = {}
+    for mark in found:
+        for place in mark.at:
+            numbers.setdefault(place, []).append(str(mark.number))
+    box = {"boxstyle": "round,pad=0.25", "fc": ALERT, "ec": "white", "lw": 0.6}
+    for place, own in numbers.items():
+        middle = sum(canvas.plant.points[node] for node in place) / len(place)
+        canvas.write(middle, ",".join(own), color="white", weight="bold", bbox=box, zorder=7)
+        canvas.room.add_mark(middle / canvas.point, complex(7 * len(own) + 3, 10))
+    where: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points", **PLAIN}
+    text = "\n".join(_caption(found))
+    canvas.ax.annotate(text, (0, 0), (4, -2), va="top", size=7.5, linespacing=1.4, **where)
+
+
+def _caption(found: Sequence[Mark]) -> list[str]:
+    texts = [f"({mark.number}) " * bool(mark.at) + printable(mark.text, None) for mark in found]
+    if len(texts) > MOST_FINDINGS:
+        texts[MOST_FINDINGS - 1 :] = [f"… and {len(texts) - MOST_FINDINGS + 1} more findings."]
+    return [line for text in texts for line in wrap(text, 108, subsequent_indent="     ")]

@@ -11,10 +11,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
-from cfps.plotting._common import PLAIN, axes
+from cfps.plotting._common import PLAIN, WIDTH
 from cfps.plotting._labels import Room
 from cfps.viz.palette import INK, ROAD
 from cfps.viz.plant import Plant
+
+# In inches.
+MARGIN = 0.38
+LEGEND_WIDTH = 1.3
+LEGEND_HEIGHT = 0.7
+LONGEST_ROAD = 1.3
 
 
 def pairs(points: Iterable[complex]) -> list[tuple[float, float]]:
@@ -25,20 +31,25 @@ def pairs(points: Iterable[complex]) -> list[tuple[float, float]]:
 class Canvas:
     """Axes that show a plant. `point` is a typographic point in the plant's own units."""
 
-    def __init__(self, plant: Plant, ax: Axes | None) -> None:
+    def __init__(self, plant: Plant, ax: Axes | None, caption_height: float) -> None:
         self.plant = plant
         points = np.array(list(plant.points.values()))
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
-        margin = complex(1, 1) * max(abs(high - low) / 25, min(plant.spacing, abs(high - low)) / 3)
-        low, high = low - (margin or 1 + 1j), high + (margin or 1 + 1j)
         extent = high - low
-        # An inch or so for a road, but no more than a page for the plant.
-        inches = min(5.2 / extent.real, 5.6 / extent.imag, 1.2 / plant.spacing)
-        size = extent * inches
-        self.ax = axes(ax, height=max(size.imag + 0.1, 1.6), width=size.real + 1.4)
+        # Above a low map there is room for the legend, and beside it there is not.
+        self.is_flat = extent.imag < max(extent.real / 2, 1.5 * plant.spacing)
+        page = complex(WIDTH - (0 if self.is_flat else LEGEND_WIDTH), 5.6)
         if ax is not None:
-            inches = min(ax.bbox.width / extent.real, ax.bbox.height / extent.imag) / ax.figure.dpi
+            page = complex(ax.bbox.width, ax.bbox.height) / ax.figure.dpi
+        margin = min(MARGIN, page.real / 8, page.imag / 8) * (1 + 1j)
+        inside, least = page - 2 * margin, plant.spacing / 100
+        inches = min(inside.real / max(extent.real, least), inside.imag / max(extent.imag, least))
+        if ax is None:
+            inches = min(inches, LONGEST_ROAD / plant.spacing)
+            ax = _own_axes(extent * inches + 2 * margin, self.is_flat, caption_height)
+        low, high = low - margin / inches, high + margin / inches
+        self.ax = ax
         self.ax.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
         self.ax.set_axis_off()
         self.point = 1 / (72 * inches)
@@ -121,3 +132,13 @@ class Canvas:
     ) -> None:
         look: dict[str, Any] = {"colors": colour, "linewidths": width * self.unit, "zorder": 1}
         self.ax.add_collection(LineCollection(lines, label=name, **look))
+
+
+def _own_axes(size: complex, is_flat: bool, caption_height: float) -> Axes:
+    """Axes of exactly this size in inches, since marks and texts are placed to that scale."""
+    from matplotlib import pyplot
+
+    width = WIDTH if is_flat or caption_height else size.real + LEGEND_WIDTH
+    height = caption_height + size.imag + LEGEND_HEIGHT * is_flat
+    figure = pyplot.figure(figsize=(width, height), layout="none")
+    return figure.add_axes((0, caption_height / height, size.real / width, size.imag / height))

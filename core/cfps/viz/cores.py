@@ -11,23 +11,25 @@ _WORDS = {
     "node": "{who} are never on {0} together",
     "following": "{who} keep their distance on {0} → {1}",
     "head_on": "{who} do not meet head-on between {0} and {1}",
-    "uses_node": "{who} passes {0}",
 }
 
 
 def sentences(core: Core) -> list[str]:
-    """What cannot all be true. Edges that one leg drives in a row make one sentence."""
+    """What cannot all be true. The edges of one leg make one sentence, and so do its nodes."""
     lines = []
     drives: dict[str, dict[str, str]] = {}
+    passes: dict[str, list[str]] = {}
     for item in core.items:
         who = " and ".join(f"{leg.route} (leg {leg.leg})" for leg in item.legs)
         if item.rule == "uses_edge":
             drives.setdefault(who, {})[str(item.nodes[0])] = str(item.nodes[1])
+        elif item.rule == "uses_node":
+            passes.setdefault(who, []).append(str(item.nodes[0]))
         else:
             words = _WORDS.get(item.rule, "{who}: {rule}")
             lines.append(words.format(*item.nodes, who=who, rule=item.rule))
     driving = [f"{who} drives {', '.join(_stretches(arcs))}" for who, arcs in drives.items()]
-    return driving + lines
+    return driving + [f"{who} passes {', '.join(nodes)}" for who, nodes in passes.items()] + lines
 
 
 def contested(core: Core) -> list[tuple[str, ...]]:

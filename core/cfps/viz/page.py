@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
 from cfps.viz import palette
+from cfps.viz.findings import Mark, marks
 from cfps.viz.numbers import drawable, figure
 from cfps.viz.plant import Plant, draw_plant
 from cfps.viz.steps import Step
@@ -37,6 +38,7 @@ def page(
     rows = tracks(problem, result)
     numbers = {node.id: number for number, node in enumerate(problem.nodes)}
     drivers = [route.id for route in problem.routes] + [each.id for each in problem.vehicles]
+    found = [] if explanation is None else marks(problem, explanation, rows)
     data = {
         "format": FORMAT,
         "title": title,
@@ -49,7 +51,7 @@ def page(
         "drivers": drivers,
         "tracks": [_track(row, numbers) for row in rows],
         "steps": steps,
-        "findings": explanation and _findings(explanation, rows, numbers),
+        "findings": [_finding(mark, numbers) for mark in found] or None,
         **_plant(problem, draw_plant(problem), numbers),
     }
     script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
@@ -131,15 +133,12 @@ def _call(call: Call, numbers: Mapping[str, int]) -> dict[str, Any]:
     }
 
 
-def _findings(
-    explanation: Explanation, rows: Sequence[Track], numbers: Mapping[str, int]
-) -> list[dict[str, Any]]:
-    return [
-        {
-            "text": finding.text,
-            "tracks": [number for number, row in enumerate(rows) if row.name in finding.routes],
-            "nodes": [numbers[node] for node in finding.nodes],
-            "edges": [[numbers[source], numbers[target]] for source, target in finding.edges],
-        }
-        for finding in explanation.findings
-    ]
+def _finding(mark: Mark, numbers: Mapping[str, int]) -> dict[str, Any]:
+    return {
+        "text": mark.text,
+        "number": mark.number,
+        "tracks": mark.rows,
+        "at": [[numbers[node] for node in place] for place in mark.at],
+        "blamed": [[numbers[node] for node in place] for place in mark.blamed],
+        "flags": [{"owner": f.row, "node": numbers[f.node], "text": f.text} for f in mark.flags],
+    }

@@ -10,6 +10,7 @@ from typing import Any
 from cfps.errors import InputError
 from cfps.formats.trace import Bounds, Core, End, Event, Iteration, Leg, Name, Routes
 from cfps.problem.data import Problem
+from cfps.problem.numbers import brief
 from cfps.problem.result import Result
 from cfps.viz.cores import PLACE_SIZES, contested, sentences
 from cfps.viz.numbers import drawable, figure
@@ -44,12 +45,14 @@ class _Reader:
         self.routes = {name: number for number, name in enumerate(names)}
         self.stops = {route.id: [stop.node for stop in route.stops] for route in problem.routes}
         self.best: Fraction | None = None
+        self.lengths: dict[tuple[int, ...], Fraction] = {}
 
     def step(self, what: Routes | Iteration | Bounds | End) -> Step | None:
         if isinstance(what, Routes):
             self.stops = {str(route.id): list(map(str, route.stops)) for route in what.routes}
+            self.lengths.clear()
             routes = [[self.route(name), self.places(stops)] for name, stops in self.stops.items()]
-            return {"kind": "routes", "routes": routes}
+            return {"kind": "routes", "routes": routes, "whole": what.whole}
         if isinstance(what, End):
             bounds = _bounds(what.lower_bound, what.distance)
             return {"kind": "end", "status": str(what.status), "reason": what.reason, **bounds}
@@ -57,12 +60,17 @@ class _Reader:
         improved, self.best = what.upper_bound not in (None, self.best), what.upper_bound
         if isinstance(what, Bounds):
             return {"kind": "schedule", "source": what.source, **bounds} if improved else None
+        paths = [self.path(leg) for leg in what.paths]
+        if (total := sum(self.lengths.values(), Fraction(0))) != what.distance:
+            raise InputError(
+                f"these paths are {brief(total)} long here, not {brief(what.distance)}"
+            )
         return {
             "kind": "iteration",
             "iteration": what.iteration,
             "distance": figure(what.distance),
             "schedulable": what.schedulable,
-            "paths": [self.path(leg) for leg in what.paths],
+            "paths": paths,
             "cores": [self.core(core) for core in what.cores],
             "cuts": len(what.cuts),
             **bounds,
@@ -96,6 +104,7 @@ class _Reader:
                 length += self.problem.arcs[arc].length
             elif arc[0] != arc[1]:
                 raise InputError(f"no road leads from {arc[0]!r} to {arc[1]!r}")
+        self.lengths[tuple(key)] = length
         return {"leg": key, "nodes": places, "length": figure(length)}
 
     def core(self, core: Core) -> dict[str, Any]:

@@ -46,16 +46,14 @@ def explained(
     claimed = result is not None and result.status == Status.INFEASIBLE
     if not (claimed or wanted):
         return result, None
-    if result is None or not result.has_schedule:
-        explanation = cfps.explain(problem, time_limit=time_limit)
-        if explanation.status == Status.INFEASIBLE:
-            return result if claimed else explanation.result, explanation
-        if not explanation.result.has_schedule:
-            warnings.warn("no explanation was found in time: raise --time-limit", stacklevel=2)
-            return result or explanation.result, None
-        if claimed:
-            cause = "the result says infeasible, but this instance has a schedule"
-            raise InputError(cause, file=str(path))
-        result = explanation.result
-    warnings.warn("there is nothing to explain: the instance has a schedule", stacklevel=2)
-    return result, None
+    if result is not None and result.has_schedule:
+        cause = "--explain solves the instance and explains that schedule, so leave this result out"
+        raise InputError(cause, file=str(path))
+    explanation = cfps.explain(problem, time_limit=time_limit)
+    if claimed and explanation.result.has_schedule:
+        cause = "the result says infeasible, but this instance has a schedule"
+        raise InputError(cause, file=str(path))
+    if explanation.status == Status.UNKNOWN:
+        warnings.warn("no explanation was found in time: raise --time-limit", stacklevel=2)
+        return result or explanation.result, None
+    return explanation.result, explanation

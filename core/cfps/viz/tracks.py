@@ -84,7 +84,7 @@ def tracks(problem: Problem, result: Result | None) -> list[Track]:
 
 
 def time_range(problem: Problem, rows: Sequence[Track]) -> tuple[Fraction, Fraction]:
-    """The times of the schedule or, without one, of the windows and the horizon."""
+    """The schedule, with windows that close soon after it; or else all windows and the horizon."""
     times = [time for row in rows for visit in row.visits for time in (visit.arrive, visit.depart)]
     times += [span.end for row in rows for span in row.spans]
     if not times:
@@ -92,6 +92,8 @@ def time_range(problem: Problem, rows: Sequence[Track]) -> tuple[Fraction, Fract
         times += [route.start for route in problem.routes] or [Fraction(0)]
         times += [] if problem.horizon is None else [problem.horizon]
     first, last = min(times), max(times)
+    closings = (call.window[1] for row in rows for call in row.calls if call.window)
+    last = max([last, *(time for time in closings if time <= last + (last - first) / 8)])
     if 0 < first < last / 2:
         first = Fraction(0)
     return first, last if last > first else first + 1

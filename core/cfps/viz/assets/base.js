@@ -6,11 +6,12 @@ const roads = data.roads.map(([from, to, kind, length]) => ({from, to, kind, len
 
 const INK = "#1c2430";
 const QUIET = "#566172";
-const ROAD = "#a3adba";
+const ROAD = "#adb6c2";
 const ALERT = "#c1121f";
 const FONT = 'system-ui, "Segoe UI", Helvetica, Arial, sans-serif';
 // With more vehicles than this, only a chosen one shows its path.
 const FEW = 12;
+const MOST_LISTED = 40;
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
@@ -61,12 +62,12 @@ function nextChoice(chosen, count, direction) {
   return clamp(chosen + direction, 0, count - 1);
 }
 
-/** A numbered button for a core or a finding. Pressing it again chooses none. */
-function card(number, lines, mode) {
+/** A button for a core or a finding. Pressing it again chooses none. */
+function card(choice, number, lines, mode) {
   const button = element(
     "button",
-    {className: "card", onclick: () => mode.choose(mode.chosen === number ? null : number)},
-    element("span", {className: "badge"}, `${number + 1}`),
+    {className: "card", onclick: () => mode.choose(mode.chosen === choice ? null : choice)},
+    element("span", {className: number === null ? "badge none" : "badge"}, `${number ?? ""}`),
     element("span", {}, lines.map((line) => element("span", {}, line))),
   );
   button.setAttribute("aria-pressed", false);

@@ -1,10 +1,12 @@
-// Why an instance has no schedule: each finding is a numbered card, and a place on the map.
+// Why there is no schedule, or why it makes detours: each finding is a card, and a mark on the map.
 
 function explanationMode() {
-  const findings = data.findings.map((finding, number) => ({...finding, number}));
-  const placesOf = ({edges, nodes: numbers}) =>
-    [...edges, ...numbers.filter((node) => !edges.flat().includes(node)).map((node) => [node])];
+  const [summary, ...findings] = data.findings;
   const shown = () => (mode.chosen === null ? findings : [findings[mode.chosen]]);
+  const paths = () => {
+    const owners = [...new Set(shown().flatMap(({tracks}) => tracks))];
+    return owners.length <= FEW ? assignLanes(owners.flatMap(legsOf)) : [];
+  };
 
   const mode = {
     title: "Explanation",
@@ -18,34 +20,31 @@ function explanationMode() {
     choose(chosen) {
       this.chosen = chosen;
       pressCard(this.panel, chosen);
-      if (chosen !== null) map.focus(placesOf(findings[chosen]).flat());
+      const finding = findings[chosen];
+      if (finding) map.focus([...finding.at.flat(), ...finding.flags.map(({node}) => node)]);
       map.redraw();
     },
 
     drawUnder(pen) {
-      drawGlows(pen, shown().flatMap(placesOf));
+      drawGlows(pen, shown().flatMap(({blamed}) => blamed));
+      for (const path of paths()) drawPath(pen, path, {width: 2.6, arrows: true});
     },
 
     drawOver(pen) {
-      const owners = [...new Set(shown().flatMap((finding) => finding.tracks))];
-      const flags = owners.flatMap((owner) => {
-        const {name, calls} = data.tracks[owner];
-        return calls.map(({node, text}, stop) =>
-          ({node, owner, text: `${shorten(name)}: ${stop} ${text.window ?? ""}`.trim()}));
-      });
-      if (flags.length <= MOST_LISTED) drawFlags(pen, flags);
-      drawBadges(pen, shown().flatMap((finding) =>
-        placesOf(finding).map((place) => ({nodes: place, number: finding.number}))));
+      const flags = shown().flatMap((finding) => finding.flags);
+      const named = (flag) => ({...flag, text: `${shorten(data.tracks[flag.owner].name)}: ${flag.text}`});
+      const starts = paths().filter(({owner}, i, all) => all[i - 1]?.owner !== owner)
+        .map(({owner, nodes: [node]}) => ({owner, node, text: shorten(data.tracks[owner].name)}));
+      if (flags.length <= MOST_LISTED) drawFlags(pen, [...flags.map(named), ...starts]);
+      drawBadges(pen, shown().flatMap(({at, number}) => at.map((place) => ({nodes: place, number}))));
     },
   };
-  const proven = data.status === "infeasible";
   fill(
     mode.panel,
-    element("h2", {}, proven ? "Why there is no schedule" : "No explanation was found"),
-    !findings.length && element("p", {}, data.reason),
-    findings.map(({text, number}) => card(number, [text], mode)),
-    findings.length > 0 &&
-      element("p", {className: "quiet"}, "A flag on the map gives a route, the number of its stop there, and the window."),
+    element("h2", {}, summary.text),
+    findings.map(({text, number}, choice) => card(choice, number, [text], mode)),
+    findings.some(({flags}) => flags.length) &&
+      element("p", {className: "quiet"}, "A flag gives a route and its stop, or a job and its task, with the window if that is to blame."),
   );
   return mode;
 }

@@ -120,7 +120,7 @@ function start() {
     action();
   };
   listenToPointers();
-  show(data.scheduled ? modes[0] : modes.at(-1));
+  show(data.scheduled && !data.findings ? modes[0] : modes.at(-1));
   new ResizeObserver(() => map.resize()).observe(map.box);
 }
 

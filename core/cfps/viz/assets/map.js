@@ -24,7 +24,7 @@ const map = {
 
   /** The size of marks, which shrink on a crowded map. */
   get unit() {
-    return clamp(this.scale / 60, 0.5, 1.15);
+    return clamp(this.scale / 40, 0.5, 1.15);
   },
 
   frame(places) {

@@ -36,11 +36,11 @@ function drawLine(pen, points, {colour, width, alpha = 1, dashed = false}) {
   pen.restore();
 }
 
-/** A path through nodes. It may begin at `start`, a place on the road to the first of them. */
+/** A path through nodes, in a lane or (null) on the road. It may begin at `start`, before them. */
 function drawPath(pen, {owner, nodes: numbers, lane = 0, start}, {width = 2, arrows = false, ...style}) {
   const places = [...(start ? [start] : []), ...numbers.map((number) => nodes[number])];
   if (places.length < 2) return;
-  const aside = Math.min((4.6 + 2.9 * lane) * map.unit, map.scale * 0.3);
+  const aside = lane === null ? 0 : Math.min((5 + 3.2 * lane) * map.unit, map.scale * 0.4);
   const points = keepRight(places.map((place) => map.point(place)), aside);
   drawLine(pen, points, {colour: colourOf(owner), width: width * Math.max(map.unit, 0.75), ...style});
   if (!arrows) return;
@@ -105,7 +105,7 @@ function drawBadges(pen, badges) {
   for (const {nodes: ends, number} of badges) {
     const key = [...ends].sort().join(" ");
     if (!places.has(key)) places.set(key, {ends, numbers: new Set()});
-    places.get(key).numbers.add(number + 1);
+    places.get(key).numbers.add(number);
   }
   for (const {ends, numbers} of places.values()) {
     const [[x1, y1], [x2, y2]] = [ends[0], ends.at(-1)].map((end) => map.point(nodes[end]));

@@ -4,7 +4,7 @@ function drawRoads(pen) {
   for (const road of roads) {
     const [from, to] = [map.point(nodes[road.from]), map.point(nodes[road.to])];
     const reach = Math.hypot(to[0] - from[0], to[1] - from[1]);
-    if (map.sees(from, reach + 5)) drawRoad(pen, road.kind, from, to, clamp(map.scale / 60, 0.3, 1.15));
+    if (map.sees(from, reach + 5)) drawRoad(pen, road.kind, from, to, clamp(map.scale / 40, 0.3, 1.15));
   }
 }
 

@@ -1,5 +1,7 @@
 // The schedule: vehicles on the map, tied to the timeline. Without one, the stops and windows.
 
+const legsOf = (owner) => (data.tracks[owner]?.legs ?? []).map((leg) => ({owner, nodes: leg}));
+
 /** Where a vehicle is and what it does, or null while it is off the plant. */
 function stateAt({visits, spans, depot}, time) {
   const span = spans[lastWhere(spans, ({start}) => start <= time)];
@@ -31,20 +33,22 @@ function spreadOut(states, size) {
     if (crowd.length < 2) return [x, y];
     const angle = (2 * Math.PI * (crowd.indexOf(state) + 0.5)) / crowd.length - Math.PI / 2;
     const radius = size * Math.max(1.3, Math.min(crowd.length * 0.4, 5));
-    return [x + Math.cos(angle) * radius, y + Math.sin(angle) * radius, Math.cos(angle) < -0.1];
+    return [x + Math.cos(angle) * radius, y + Math.sin(angle) * radius];
   });
 }
 
-/** From each vehicle to its next stop. */
-function drawWaysAhead(pen, states, time) {
+/** From each vehicle to its next stop, but for the chosen one, whose whole path is shown. */
+function drawWaysAhead(pen, states, time, chosen) {
   const ways = states.flatMap((state, owner) => {
     const {visits} = data.tracks[owner];
     const next = lastWhere(visits, ([, arrive]) => arrive <= time) + 1;
     const stop = visits.findIndex(([, , , isStop], index) => isStop && index >= next);
-    if (!["drive", "wait", "service"].includes(state?.kind) || stop < 0) return [];
+    if (!["drive", "wait", "service"].includes(state?.kind) || stop < 0 || owner === chosen) return [];
     return {owner, start: state, nodes: visits.slice(next - 1, stop + 1).map(([node]) => node)};
   });
-  for (const way of assignLanes(ways)) drawPath(pen, {...way, nodes: way.nodes.slice(1)}, {alpha: 0.8});
+  assignLanes([...legsOf(chosen), ...ways]);
+  const alpha = chosen === null ? 0.85 : 0.5;
+  for (const way of ways) drawPath(pen, {...way, nodes: way.nodes.slice(1)}, {alpha});
 }
 
 function stopTable(track) {
@@ -68,7 +72,6 @@ function stopTable(track) {
 
 function scheduleMode() {
   const {tracks, times: [first, last]} = data;
-  const legsOf = (owner) => (tracks[owner]?.legs ?? []).map((leg) => ({owner, nodes: leg}));
   const eventsOf = (some) =>
     [first, last, ...some.flatMap((track) => track.spans.flatMap(({start, end}) => [start, end]))].sort((a, b) => a - b);
   const drives = tracks
@@ -151,20 +154,20 @@ function scheduleMode() {
     drawMoving(pen) {
       if (!this.clock) return;
       const size = 3 + 6 * map.unit;
+      const sizeOf = (number) => (number === this.chosen ? size * 1.3 : size);
       const states = tracks.map((track) => stateAt(track, this.clock.now));
       this.points = spreadOut(states, size);
-      if (this.chosen === null && tracks.length <= FEW) drawWaysAhead(pen, states, this.clock.now);
+      if (tracks.length <= FEW) drawWaysAhead(pen, states, this.clock.now, this.chosen);
       const seen = [...states.keys()].filter((number) => states[number] && map.sees(this.points[number]));
+      const taken = seen.map((number) => [...this.points[number], sizeOf(number) * 0.7, sizeOf(number) * 0.7]);
       for (const number of seen) {
-        const {kind, heading} = states[number];
-        const grown = number === this.chosen ? size * 1.35 : size;
-        drawVehicle(pen, kind, this.points[number], heading, colourOf(number), grown);
+        const tag = (nameTags[number] ??= nameTag(tracks[number].name, tracks.length > FEW ? 10 : 12));
+        const [x, y] = takeCorner(this.points[number], sizeOf(number), tag.width / 2, taken);
+        pen.drawImage(tag.canvas, Math.round(x - tag.width / 2), Math.round(y - 8), tag.width, 16);
       }
       for (const number of seen) {
-        const [x, y, leftwards] = this.points[number];
-        const tag = (nameTags[number] ??= nameTag(tracks[number].name, tracks.length > 40 ? 10 : 12));
-        const left = leftwards ? x - size - tag.width : x + size * 0.8;
-        pen.drawImage(tag.canvas, Math.round(left), Math.round(y - size - 11), tag.width, 16);
+        const {kind, heading} = states[number];
+        drawVehicle(pen, kind, this.points[number], heading, colourOf(number), sizeOf(number));
       }
     },
   };
@@ -175,6 +178,16 @@ function scheduleMode() {
   });
   mode.choose(null);
   return mode;
+}
+
+/** The first free corner beside a vehicle, for its name. A box is [x, y, half width, half height]. */
+function takeCorner([x, y], size, half, taken) {
+  const corners = [[1, -1], [-1, -1], [1, 1], [-1, 1]].map(([right, down]) =>
+    [x + right * (half + size * 0.8), y + down * (size + 4), half - 2, 5]);
+  const overlap = (a, b) => Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
+  const isFree = (box) => box[0] + half < map.width && !taken.some((other) => overlap(box, other));
+  taken.push(corners.find(isFree) ?? corners[0]);
+  return taken.at(-1);
 }
 
 /** A name drawn once, because outlined text is slow to draw in every frame. */

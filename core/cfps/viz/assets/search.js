@@ -1,7 +1,5 @@
 // The search, step by step: the paths tried, the conflicts in each core, the detours that followed.
 
-const MOST_LISTED = 40;
-
 /** The paths in force at a step, by leg, and those that this step replaced. */
 function pathsAt(index) {
   const current = new Map();
@@ -54,7 +52,7 @@ function describeStep(step, detours, mode) {
   if (step.kind === "routes") {
     const stops = ([owner, route]) =>
       [dot(owner), `${data.drivers[owner]}: ${route.map((node) => nodes[node].name).join(" → ")}`];
-    return [say("h2", "New routes"), state, listOf(step.routes, stops)];
+    return [say("h2", step.whole ? "New routes" : "A part of the routes, to find what is to blame"), state, listOf(step.routes, stops)];
   }
   if (step.kind === "schedule") {
     const source = step.source ? ` Its source: ${step.source}.` : "";
@@ -75,7 +73,7 @@ function describeStep(step, detours, mode) {
     step.cores.length > 0 && [
       say("h3", `${plural(step.cores.length, "core")}, ${plural(step.cuts, "cut")}`),
       element("p", {className: "quiet"}, "The lines of a core cannot all be true."),
-      step.cores.map((core, number) => card(number, lines(core), mode)),
+      step.cores.map((core, number) => card(number, number + 1, lines(core), mode)),
     ].flat(),
   ].flat();
 }
@@ -106,7 +104,7 @@ function searchMode() {
       : starts.map(({owner, nodes: [node]}) => ({node, owner, text: shorten(data.drivers[owner])}));
     const badges = cores
       .filter(({places}) => places.length)
-      .map(({places, number}) => ({nodes: places[(places.length - 1) >> 1], number}));
+      .map(({places, number}) => ({nodes: places[(places.length - 1) >> 1], number: number + 1}));
     const unlessCrowded = (marks) => (marks.length <= MOST_LISTED ? marks : []);
     return {
       faint: inForce.length > 10 * MOST_LISTED ? [] : faint,
@@ -141,7 +139,7 @@ function searchMode() {
       return [
         keyEntry("path tried", line({width: 3})),
         keyEntry("path before", line({width: 2, dashed: true})),
-        keyEntry("conflict in core 1", (pen) => drawBadge(pen, "1", 14, 10)),
+        keyEntry("core 1", (pen) => drawBadge(pen, "1", 14, 10)),
       ];
     },
 
@@ -165,7 +163,7 @@ function searchMode() {
 
     drawUnder(pen) {
       drawGlows(pen, scene.places);
-      for (const path of scene.faint) drawPath(pen, path, {width: 1.3, alpha: 0.3});
+      for (const path of scene.faint) drawPath(pen, {...path, lane: null}, {width: 2.4, alpha: 0.3});
       for (const path of scene.dashed) drawPath(pen, path, {dashed: true});
       for (const path of scene.bold) drawPath(pen, path, {width: 2.6, arrows: true});
     },

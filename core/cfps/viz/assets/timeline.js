@@ -11,7 +11,11 @@ function makeTimeline({onChoose, onSeek}) {
 
   function bar(className, start, end, title) {
     const style = `left: ${share(start) * 100}%; width: ${(share(end) - share(start)) * 100}%`;
-    return element("div", {className, title, style});
+    const made = element("div", {className, title, style});
+    // A window that reaches beyond the timeline is left open there.
+    if (start < first) made.style.borderLeft = "none";
+    if (end > last) made.style.borderRight = "none";
+    return made;
   }
 
   function row(track, number) {
@@ -82,7 +86,7 @@ function makeTimeline({onChoose, onSeek}) {
   return {
     showTime(time) {
       now = time;
-      byId("cursor").style.transform = `translateX(${share(time) * 100}%)`;
+      byId("cursor").style.transform = `translateX(${share(time) * 100}cqw)`;
       if (byId("stretch").value > 0) keepCursorInSight();
     },
     showChoice(chosen) {

@@ -146,7 +146,8 @@ def _shelve(
     if taken:
         corner = complex(min(p.real for p in taken), min(p.imag for p in taken) - gap * scale)
     sizes = [(np.ptp(points.real) + gap, np.ptp(points.imag) + gap) for _, points in pieces]
-    shelf = 1.3 * sqrt(sum(width * height for width, height in sizes))
+    above = max((point.real - corner.real for point in taken), default=0) / scale + gap
+    shelf = max(above, 1.3 * sqrt(sum(width * height for width, height in sizes)))
     left = top = bottom = 0.0
     for number in sorted(range(len(pieces)), key=lambda number: -len(pieces[number][0])):
         (names, points), (width, height) = pieces[number], sizes[number]

@@ -56,8 +56,7 @@ def _space_axis(graph: Graph, cells: Floats) -> Floats:
     across = lines[graph.tails] != lines[graph.heads]
     gaps = np.minimum(lines[graph.tails], lines[graph.heads])[across]
     widths = np.bincount(gaps, graph.lengths[across]) / np.bincount(gaps)
-    starts: Floats = np.concatenate([[0.0], widths.cumsum()])
-    return starts[lines]
+    return np.asarray(np.concatenate([[0.0], widths.cumsum()])[lines], dtype=float)
 
 
 class _Board:
