@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
+from cfps.hookspecs import hookimpl
 from cfps.problem.numbers import show
 from cfps.problem.result import Progress, Result, ScheduledRoute, Status
 
@@ -60,8 +62,22 @@ def print_result(result: Result, *, timetable: bool = True) -> None:
     console.print(status + Text(f": {printable(_claim(result))}", "none"))
     stats = result.stats
     counts = {"iteration": stats.iterations, "core": stats.cores, "cut": stats.cuts}
-    effort = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
-    console.print(Text(f"{effort}, {stats.seconds:.2f} s", "dim"))
+    console.print(Text(f"{_counted(counts)}, {stats.seconds:.2f} s", "dim"))
+
+
+class AuditReport:
+    """An observer that says on standard error what `--check` confirmed."""
+
+    @hookimpl
+    def cfps_observe(self, event: Mapping[str, Any]) -> None:
+        if event["event"] == "audit":
+            confirmed = _counted({noun: event[f"{noun}s"] for noun in ("core", "cut", "bound")})
+            left = f"{event['unconfirmed']} left unconfirmed"
+            print(f"checked on {event['backend']}: {confirmed}; {left}", file=sys.stderr)
+
+
+def _counted(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
 
 
 def _claim(result: Result) -> str:

@@ -9,7 +9,7 @@ import typer
 
 import cfps
 from cfps.cli import options as shared
-from cfps.cli.display import live_progress, print_result
+from cfps.cli.display import AuditReport, live_progress, print_result
 from cfps.errors import InputError, Interrupted
 from cfps.files import require_writable
 from cfps.problem.result import Status
@@ -53,7 +53,7 @@ def command(
     """Find a conflict-free schedule of least distance, or prove that there is none."""
     if heuristic and no_heuristics:
         raise InputError("--heuristic and --no-heuristics exclude each other")
-    problem = cfps.load(instance)
+    problem = cfps.load(instance, plugins=plugin or ())
     if not problem.routes and not problem.is_fleet:
         raise InputError("this is a bare plant, with no routes or jobs", file=str(instance))
     _require_safe_outputs(instance, [path for path in (output, trace) if path])
@@ -74,7 +74,7 @@ def command(
                 seed=seed,
                 check=check,
                 options=shared.parse_options(option),
-                plugins=plugin or (),
+                plugins=[*(plugin or ()), *([AuditReport()] if check else ())],
                 trace=trace,
                 on_progress=on_progress,
             )

@@ -1,0 +1,80 @@
+"""The presolve's parts against plain references."""
+
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import pytest
+
+import cfps
+from cfps.deadline import Deadline
+from cfps.logic.temporal import Gap, TemporalNetwork
+
+
+def holds(bounds, gaps):
+    times = [earliest for earliest, _ in bounds]
+    while all(time <= latest for time, (_, latest) in zip(times, bounds, strict=True)):
+        broken = [gap for gap in gaps if times[gap.earlier] + gap.length > times[gap.later]]
+        if not broken:
+            return True
+        times[broken[0].later] = times[broken[0].earlier] + broken[0].length
+    return False
+
+
+def test_the_screen_agrees_with_trying_every_order():
+    outcomes = set()
+    for seed in range(300):
+        random = Random(seed)
+        bounds = [(start := random.randrange(6), start + random.randrange(9)) for _ in range(5)]
+        pairs = [random.sample(range(5), 2) for _ in range(8)]
+        choices = [
+            (Gap(a, b, random.randint(1, 4)), Gap(b, a, random.randint(1, 4))) for a, b in pairs
+        ]
+        network = TemporalNetwork(len(choices), Deadline())
+        for earliest, latest in bounds:
+            network.time(earliest, latest, 0)
+        for number, options in enumerate(choices):
+            network.choice(*options, 1 << number)
+        blames = list(network.settle(10**6))
+        outcomes.add(bool(blames))
+        for blame in blames:
+            blamed = [options for number, options in enumerate(choices) if blame >> number & 1]
+            assert not any(holds(bounds, gaps) for gaps in product(*blamed)), seed
+        if not blames:
+            at = network.earliest
+            assert all(any(at[a] + gap <= at[b] for a, b, gap in pair) for pair in choices), seed
+            assert all(low <= t <= high for t, (low, high) in zip(at, bounds, strict=True)), seed
+    assert outcomes == {True, False}
+
+
+def with_uneven_lengths(problem, seed):
+    random = Random(seed)
+    edges = [
+        replace(e, length=e.length - Fraction(random.randrange(400), 1000)) for e in problem.edges
+    ]
+    return replace(problem, edges=tuple(edges))
+
+
+@pytest.mark.parametrize("uneven", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_lazy_models_give_the_optimum_of_the_whole_ones(seed, uneven):
+    problem = cfps.generate("grid", size=5, vehicles=6, stops=2, seed=seed)
+    problem = with_uneven_lengths(problem, seed) if uneven else problem
+    lazy = cfps.solve(problem, heuristics=())
+    whole = cfps.solve(problem, heuristics=(), presolve=False)
+    assert (lazy.status, lazy.distance) == (whole.status, whole.distance)
+    assert lazy.status in ("optimal", "infeasible")
+
+
+def test_the_backend_takes_over_when_the_screen_gives_up(monkeypatch):
+    problem = cfps.generate("corridor", size=3, vehicles=5, slack=12, seed=2)
+    expected = cfps.solve(problem, heuristics=())
+
+    def give_up(network, patience):
+        network.gave_up = True
+        return iter(())
+
+    monkeypatch.setattr(TemporalNetwork, "settle", give_up)
+    result = cfps.solve(problem, heuristics=())
+    assert (result.status, result.distance) == ("optimal", expected.distance)
