@@ -38,7 +38,10 @@ class _Failure:
 
     def path_cores(self) -> Sequence[Core]:
         for extract in self._extractors:
-            self._path_cores += extract()
+            self._path_cores += (found := extract())
+            if not all(core.items for core in found):  # no paths at all have a schedule
+                self._path_cores, self._extractors = found, ()
+                break
         return tuple(self._path_cores)
 
     def conflict_cores(self) -> Sequence[Core]:

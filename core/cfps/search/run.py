@@ -95,8 +95,9 @@ class Run:
 
     def emit(self, event: str, **data: Any) -> None:
         """Tell the observers."""
+        message = {"event": event, "seconds": self.meter.seconds, **data}
         for observer in self.observers:
-            observer({"event": event, "seconds": self.meter.seconds, **data})
+            observer(dict(message))
 
     def bounds(self) -> dict[str, Fraction | None]:
         """Both bounds, in the problem's units."""

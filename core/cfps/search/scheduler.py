@@ -106,7 +106,7 @@ class Scheduler:
         """Single legs and pairs, then what the screen finds once those `refuted` are set aside."""
         if not self._traffic.tightened:
             return
-        for group in list(self._suspects):
+        for group in sorted(self._suspects, key=self._stops_clash, reverse=True):
             current = all(track in self._meetings.between for track in group)
             if current and frozenset(group) not in self._cleared:
                 yield group
@@ -121,6 +121,14 @@ class Scheduler:
         for group in groups:
             if not any(map(set(group).issuperset, refuted)):
                 yield group
+
+    def _stops_clash(self, group: Group) -> bool:
+        """Whether two stops seem to exclude each other, which would end the search at once."""
+        conflicts = self._meetings.between.get(group[0], {}).get(group[-1], ())
+        return any(
+            c.i in (0, c.a.end) and c.j in (0, c.b.end) and not (c.can_lead(c.a) or c.can_lead(c.b))
+            for c in conflicts
+        )
 
     def _global_failures(self) -> Iterator[Callable[[], list[Core]]]:
         tracks = self._all_tracks()

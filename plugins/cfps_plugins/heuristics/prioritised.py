@@ -17,6 +17,7 @@ from cfps_plugins.heuristics.board import Board, Plan
 from cfps_plugins.heuristics.planner import LegPlanner
 
 _MOST_REPLANS_A_MOVE = 12
+_MOST_RETRIES = 3
 
 
 class Prioritised(Heuristic):
@@ -27,7 +28,8 @@ class Prioritised(Heuristic):
 
     def timetables(self, state: SearchState) -> Iterator[Timetable | None]:
         repair = _Repair(state)
-        yield from repair.construct()
+        if not (yield from repair.construct()):
+            return
         board, best = repair.board, inf
         while True:
             if board.detour < best:
@@ -49,8 +51,9 @@ class _Repair:
         self._edge = max(1, sum(lengths) // max(1, len(lengths)))
         self._undo: dict[Leg, Plan | None] = {}
 
-    def construct(self) -> Iterator[None]:
-        """Plan until every leg has a plan. On an infeasible instance that is never."""
+    def construct(self) -> Generator[None, None, bool]:
+        """Plan until every leg has a plan, which may be never, or until one seems to have none."""
+        stuck: Counter[Leg] = Counter()
         displaced: Counter[Leg] = Counter()
         random = self._state.random.random
         waiting = deque(self._state.traffic.legs)
@@ -62,15 +65,17 @@ class _Repair:
             yield None
             leg = waiting.popleft()
             victims = self._plan(leg, price, inf)
-            if victims is None:  # its trip's other detours have used up the range
-                victims = [
-                    other for other in (leg.trip.legs if leg.trip else ()) if self._lift(other)
-                ]
-                waiting.append(leg)
+            if victims is None:  # the other detours of its trip may have used up the range
+                victims = list(filter(self._lift, leg.trip.legs if leg.trip else ()))
+                victims, stuck[leg] = [*victims, leg], stuck[leg] + (not victims)
+                if stuck[leg] > _MOST_RETRIES:
+                    self._state.report_trouble(leg)
+                    return False
             displaced.update(victims)
             for victim in victims:
                 self._state.report_trouble(victim)
             waiting.extendleft(victims)
+        return True
 
     def shorten(self, leg: Leg) -> Generator[None, None, None]:
         """Try to give `leg` a shorter path at the expense of others."""
