@@ -239,6 +239,7 @@ def solve(problem: cfps.Problem, seconds: float = 60, workers: int = 2) -> cfps.
         return result("infeasible")
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
+    solver.parameters.max_presolve_iterations = 1  # the model comes pruned; more only cost time
     solver.parameters.max_time_in_seconds = seconds
     status = solver.status_name(solver.solve(baseline.model)).lower()
     if status == "model_invalid":

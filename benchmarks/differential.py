@@ -66,7 +66,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--backends", nargs="+", choices=BACKENDS, default=list(BACKENDS))
     parser.add_argument("--every-switch", action="store_true")
-    parser.add_argument("--time-limit", type=float, default=5, help="for each solve")
+    parser.add_argument("--time-limit", type=float, default=3, help="for each solve")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="save wrong and undecided ones")
     given = parser.parse_args()
     measure.print_hardware("cvc5", "ortools")
