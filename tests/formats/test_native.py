@@ -185,6 +185,7 @@ LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" fo
         ("a.json", '{"nodes": [1,]}', "not valid JSON: a comma before ]"),
         ("a.json", '{"nodes": [', "line 1, column 12: not valid JSON: the text ends too early"),
         ("a.json", '{"gamma": 1, "gamma": 2}', "duplicate key 'gamma'"),
+        ("a.json", '{"a` - at `$.b": 1}', "unknown field"),
         ("a.json", '{"gamma": NaN}', "gamma: expected a number"),
         ("a.json", '{"gamma": 1e999999999}', "exponent of '1e999999999' is beyond the limit"),
         ("a.json", '{"gamma": "1e999999999"}', "gamma: the exponent"),

@@ -58,7 +58,10 @@ def _reworded(message: str, data: Any, record: type) -> InputError:
     located = re.fullmatch(r"(.*) - at `\$([^`]*)`", message, re.DOTALL)
     cause, path = located.groups() if located else (message, "")
     place = path.lstrip(".") or None
-    value, kind = _follow(path, data, record)
+    try:
+        value, kind = _follow(path, data, record)
+    except (LookupError, AttributeError, TypeError):  # a key that itself looks like a path
+        return InputError(message[:200])
     if match := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         keys = [field.encode_name for field in getattr(kind, "fields", ())]
         if _SYNONYMS.get(match[1]) in keys:
@@ -87,7 +90,7 @@ def _follow(path: str, value: Any, record: type) -> tuple[Any, Any]:
     kind: Any = inspect.type_info(record)
     for key, index in re.findall(r"\.([^.\[]+)|\[([^]]*)]", path):
         if key:
-            kind = next(field.type for field in kind.fields if field.encode_name == key)
+            kind = {field.encode_name: field.type for field in kind.fields}[key]
             value = value[key]
         elif index.isdigit():
             kind = getattr(kind, "item_type", None) or kind.item_types[int(index)]
