@@ -16,6 +16,7 @@ class Plugin:
 
     kind: ClassVar[str]
     name: ClassVar[str]
+    """What users choose it by."""
 
     def unavailable(self) -> str | None:
         """Why this cannot run here, or None if it can. Must be quick: import no solver."""

@@ -143,7 +143,9 @@ def _hooks_of(holder: object, manager: pluggy.PluginManager) -> dict[str, list[p
     """Register the hooks. pluggy alone would pass over an unmarked one in silence."""
     marked = _Marked()
     for attribute in dir(holder):
-        if not inspect.isroutine(inspect.getattr_static(holder, attribute, None)):
+        if attribute[:2] == "__" or not inspect.isroutine(
+            inspect.getattr_static(holder, attribute, None)
+        ):
             continue
         marks = manager.parse_hookimpl_opts(holder, attribute)
         if marks is None:
@@ -160,7 +162,6 @@ def _hooks_of(holder: object, manager: pluggy.PluginManager) -> dict[str, list[p
     try:
         manager.register(marked)
     except pluggy.PluginValidationError as error:
-        manager.unregister(marked)
         faulty = next((name for name in _HOOKS if repr(name) in str(error)), OBSERVE)
         takes = ", ".join(inspect.signature(getattr(hookspecs, faulty)).parameters)
         raise Faulty(f"{faulty} has the wrong parameters: the hook is {faulty}({takes})") from error
@@ -172,6 +173,9 @@ def _hooks_of(holder: object, manager: pluggy.PluginManager) -> dict[str, list[p
 
 class _Marked:
     """A source's hooks and nothing else. pluggy would take two equal sources for one."""
+
+    def __dir__(self) -> list[str]:
+        return list(vars(self))
 
 
 def _resembles_a_hook(name: str) -> bool:

@@ -88,7 +88,7 @@ class Auditor:
         second = (
             self._backend if toolkit.capacity_backend.name == first else toolkit.capacity_backend
         )
-        with suppress(Stopped), self._limited(OPTIMUM_SECONDS + self._run.meter.seconds) as session:
+        with suppress(Stopped), self.limited(OPTIMUM_SECONDS + self._run.meter.seconds) as session:
             shorter, outcome = shorter_paths(second, session, traffic, cuts, bound), "bounds"
         if shorter is None:
             self._counts[outcome] += 1
@@ -99,6 +99,27 @@ class Auditor:
         message = f"backend {first!r} found that {claim} pass the cuts, but {second.name!r} has"
         formulas = witness_formulas(traffic, cuts, shorter)
         raise failure(f"{message} some of distance {distance}", "sat", formulas)
+
+    def count(self, outcome: str) -> None:
+        """Note a claim that was audited elsewhere: `cores`, `cuts`, `bounds` or `unconfirmed`."""
+        self._counts[outcome] += 1
+
+    @contextmanager
+    def limited(self, seconds: float) -> Iterator[Session]:
+        """A session that ends with the search, or after `seconds`."""
+        outer = self._run.deadline
+        inner = Deadline(min(seconds, outer.remaining))
+
+        def cancel() -> None:
+            inner.cancelled = True
+            inner._interrupt_solvers()
+
+        with (
+            outer.interrupting(cancel),
+            enforced(inner),
+            Session(inner, self._session.seed) as session,
+        ):
+            yield session
 
     def _check_core(
         self,
@@ -141,7 +162,7 @@ class Auditor:
             if self._timeouts[level] >= JOINT_TIMEOUTS:
                 continue
             try:
-                with self._limited(JOINT_SECONDS) as session:
+                with self.limited(JOINT_SECONDS) as session:
                     model = JointModel(session, traffic, cut, traffic.routes, free)
                     solver = WatchedSolver(self._backend, session)
                     solver.add_all(model.formulas)
@@ -183,23 +204,6 @@ class Auditor:
         raise failure(
             message, "sat", JointModel(Session(), traffic, taken, traffic.routes).formulas
         )
-
-    @contextmanager
-    def _limited(self, seconds: float) -> Iterator[Session]:
-        """A session that ends with the search, or after `seconds`."""
-        outer = self._run.deadline
-        inner = Deadline(min(seconds, outer.remaining))
-
-        def cancel() -> None:
-            inner.cancelled = True
-            inner._interrupt_solvers()
-
-        with (
-            outer.interrupting(cancel),
-            enforced(inner),
-            Session(inner, self._session.seed) as session,
-        ):
-            yield session
 
     @contextmanager
     def _until_the_end(self, searching: Session) -> Iterator[Session]:
