@@ -53,7 +53,7 @@ def main(instance: str, result: str, page_file: Path) -> None:
             work = 1000 * (browser_seconds() - before) / FRAMES
             print(
                 f"{name}: a frame every {median(gaps):.1f} ms (median), "
-                f"{quantiles(gaps, n=20)[-1]:.1f} ms (95th percentile); {work:.1f} ms of CPU a frame"
+                f"{quantiles(gaps, n=20)[-1]:.1f} ms (95th percentile); {work:.1f} ms of CPU each"
             )
 
 

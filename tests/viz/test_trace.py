@@ -41,6 +41,14 @@ def test_what_the_search_writes_today_is_read(crossing, tmp_path, guidance):
     assert len(found[-1].get("paths", ())) == (5 if result.has_schedule else 0)
 
 
+def test_a_route_with_one_stop_has_an_empty_leg(crossing, tmp_path):
+    parked = cfps.Route("parked", (cfps.Stop("ramp"),))
+    problem = replace(crossing[0], routes=(parked, *crossing[0].routes))
+    result = cfps.solve(problem, heuristics=(), trace=tmp_path / "t.jsonl")
+    first = steps(problem, read_trace(tmp_path / "t.jsonl"), result)[0]
+    assert first["paths"][0] == {"leg": [0, 0], "nodes": [5], "length": "0"}
+
+
 def test_a_fleet_trace_is_read(fleet, tmp_path):
     cfps.solve(fleet[0], trace=tmp_path / "t.jsonl", heuristics=())
     found = steps(fleet[0], read_trace(tmp_path / "t.jsonl"))

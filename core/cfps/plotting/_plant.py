@@ -97,13 +97,13 @@ class Canvas:
         self.ax.add_collection(PolyCollection(heads, facecolors=colour, linewidths=0, zorder=2.5))
 
     def draw_nodes(self, hubs: frozenset[str]) -> None:
-        """A hub is a square, and any other node a ring, where there is room."""
+        """A hub is a square, and any other node a ring, unless rings would hide the roads."""
         for is_hub, marker, size, face, edge in (
             (False, "o", 4.2, "white", "0.5"),
             (True, "s", 8, "#dfe4eb", INK),
         ):
             chosen = [p for name, p in self.plant.points.items() if (name in hubs) == is_hub]
-            if chosen and (is_hub or self.road_points >= 20 or not self.plant.roads):
+            if chosen and (is_hub or len(chosen) <= 300 or not self.plant.roads):
                 look: dict[str, Any] = {"marker": marker, "mfc": face, "mec": edge, "linestyle": ""}
                 x, y = zip(*pairs(chosen), strict=True)
                 unit = max(self.unit, 0.55) if is_hub else self.unit

@@ -89,13 +89,18 @@ class _Reader:
 
     def leg(self, leg: Leg) -> list[int]:
         route = self.route(leg.route)
-        if not 0 <= leg.leg < len(self.stops.get(str(leg.route), ())) - 1:
+        if not 0 <= leg.leg < len(self.ends(leg.route)):
             raise InputError(f"route {str(leg.route)!r} has no leg {leg.leg}")
         return [route, leg.leg]
 
+    def ends(self, route: Name) -> list[tuple[str, str]]:
+        """The ends of each leg. A route with one stop has one leg, which is empty."""
+        stops = self.stops.get(str(route), [])
+        return list(pairwise(stops * 2 if len(stops) == 1 else stops))
+
     def path(self, leg: Leg) -> dict[str, Any]:
         key, places, names = self.leg(leg), self.places(leg.nodes), list(map(str, leg.nodes))
-        start, end = self.stops[str(leg.route)][leg.leg : leg.leg + 2]
+        start, end = self.ends(leg.route)[leg.leg]
         if (names[0], names[-1]) != (start, end) if names else start != end:
             raise InputError(f"leg {leg.leg} of {str(leg.route)!r} joins {start!r} and {end!r}")
         length = Fraction(0)
