@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing, suppress
-from itertools import chain
+from itertools import chain, islice
 
 from cfps.deadline import Stopped
 from cfps.extension import Blame, failure_of
@@ -16,6 +16,9 @@ from cfps.search.events import core_data, cut_data, place_data
 from cfps.search.run import Run
 from cfps.search.scheduler import Scheduler
 from cfps.search.ties import break_ties
+
+# More at once make one path solve so long that neither bound moves meanwhile.
+_MORE_GROUPS = 63
 
 
 class _Failure:
@@ -110,7 +113,7 @@ class PathProof:
                 if not self.stalled:
                     self._report([], [])
                 return []
-            failure = _Failure(self, scheduler, chain([first], extractors))
+            failure = _Failure(self, scheduler, chain([first], islice(extractors, _MORE_GROUPS)))
             try:
                 with Blame(guidance):
                     cuts = [self._valid(cut) for cut in guidance.cuts(failure) or ()]
