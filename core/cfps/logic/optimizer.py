@@ -9,6 +9,7 @@ every core valid, so the work carries over from one call to the next.
 from __future__ import annotations
 
 from enum import Enum, auto
+from math import inf
 from typing import TYPE_CHECKING
 
 from cfps.logic.counting import Totalizer
@@ -32,7 +33,7 @@ class Outcome(Enum):
 class CoreGuidedOptimizer:
     """Finds a model of least cost through checks under assumptions.
 
-    `thorough` suits costs of many sizes: the dearest are assumed first, and cores are shrunk.
+    `thorough` suits costs of many sizes: the dearest are assumed first, and cores are trimmed.
     """
 
     def __init__(self, manager: Formulas, solver: WatchedSolver, *, thorough: bool = False) -> None:
@@ -66,9 +67,7 @@ class CoreGuidedOptimizer:
         assumed = [unpaid for unpaid, weight in weights.items() if weight > self._stratum]
         self._ripe = self._solver.satisfiable(assumed)
         if not self._ripe:
-            core = self._solver.core()
-            if self._thorough and len(core) > 1:
-                core = self._solver.minimal_core(sorted(core, key=lambda unpaid: -weights[unpaid]))
+            core = self._trimmed_core()
             if not core:
                 return Outcome.NO_MODEL
             self._waiting += self._pay_for(core)
@@ -86,6 +85,15 @@ class CoreGuidedOptimizer:
             if self.lower_bound + weight >= ceiling:
                 self._solver.add(unpaid)
                 del self._weights[unpaid]
+
+    def _trimmed_core(self) -> list[FNode]:
+        """Asking again about a core alone often shrinks it, for far less than minimising costs."""
+        core, size = self._solver.core(), inf
+        while self._thorough and 1 < len(core) < size:
+            if self._solver.satisfiable(core):
+                raise ValueError("it gave a core that it then found satisfiable")
+            core, size = self._solver.core(), len(core)
+        return core
 
     def _pay_for(self, core: list[FNode]) -> list[tuple[Totalizer, int, int]]:
         amount = min(self._weights[unpaid] for unpaid in core)

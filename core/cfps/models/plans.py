@@ -1,8 +1,8 @@
 """Who drives which routes in which order, before paths and times are chosen.
 
 A part of a plan is a plan too. It is never harder than the whole, nor has it longer detours, if it
-is made by leaving out vehicles, whole routes, or the stops at either end of a vehicle's day. Leaving
-out a stop in the middle of a route is not such a step: there a vehicle can turn round.
+is made by leaving out vehicles, whole routes, or the stops at either end of a vehicle's day.
+Leaving out a stop in the middle of a route is no such step: there a vehicle can turn round.
 """
 
 from __future__ import annotations

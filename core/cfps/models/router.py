@@ -117,7 +117,7 @@ class RouterModel:
                     yield m.Implies(self._roster.by(j, kind), in_time)
 
     def _task_order(self) -> Iterator[FNode]:
-        """A task comes later than those in its `after`, and links that take no time form no loop."""
+        """A task comes later than those in its `after`; links that take no time form no loop."""
         m, fleet, tasks = self._manager, self._fleet, self._fleet.tasks
         rank = [m.integer("rank") for _ in tasks]
         free = [len(job.orders) != 1 for job in fleet.jobs]

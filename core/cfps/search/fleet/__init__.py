@@ -36,5 +36,7 @@ def solve_fleet(run: Run) -> None:
         proof.step()
         if scout and not proof.finished and not run.settled:
             scout.step()
+    if run.auditor:
+        proof.audit()
     if not run.settled:
         proof.conclude()

@@ -8,7 +8,7 @@ from contextlib import closing
 from cfps.models.fleet import Fleet
 from cfps.models.plans import Day, Plan
 from cfps.models.traffic import Impossible
-from cfps.search.fleet.trial import Trial, announce, traffic_of
+from cfps.search.fleet.trial import Trial, announce, audit_bound, traffic_of
 from cfps.search.proof import PathProof
 from cfps.search.run import Run
 
@@ -89,5 +89,6 @@ def _fails(run: Run, fleet: Fleet, part: Plan, detour: int | None, steps: int) -
                 break
             too_long = detour is not None and proof.lower_bound >= traffic.shortest + detour
             if proof.finished or too_long:
+                audit_bound(run, proof)
                 return True
     return False

@@ -130,7 +130,7 @@ class Days:
         if kind not in self._fleet.jobs[job].round_trip:
             return []
         out, out_toll = way(depot, first), tolls[depot, order[0]]
-        arrivals = [] if position else [(out + out_toll, out, out, (0,))]
+        arrivals: list[tuple[int, int, int, tuple[int, ...]]] = []
         if position:
             before = self.blocks[agenda[position - 1]]
             gap, back = way(before.last, first), way(before.last, depot)
@@ -142,6 +142,8 @@ class Days:
                 arrivals.append((cost + direct, clock + gap, driven + gap, breaks))
                 recharged = clock + back + kind.recharge(driven + back)
                 arrivals.append((cost + by_depot, recharged + out, out, (*breaks, position)))
+        else:
+            arrivals.append((out + out_toll, out, out, (0,)))
         home, horizon = way(last, depot), self._fleet.horizon
         drains = kind.charge_rate is not None or kind.range < horizon
         kept: list[_Label] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from cfps.extension import failure_of
 from cfps.logic.optimizer import CoreGuidedOptimizer, Outcome
@@ -15,9 +16,13 @@ from cfps.models.plans import Link, Plan, Tour
 from cfps.models.router import RouterModel
 from cfps.search.run import Run
 
+if TYPE_CHECKING:
+    from cfps.logic.formulas import Formulas
+
 
 @contextmanager
-def _working(run: Run, phase: str) -> Iterator[None]:
+def working(run: Run, phase: str) -> Iterator[None]:
+    """Book the block's time, and blame the backend for a model that breaks the rules."""
     with run.meter.phase(phase):
         try:
             yield
@@ -28,11 +33,11 @@ def _working(run: Run, phase: str) -> Iterator[None]:
 class Router:
     """Minimises through cores on every backend: each core raises the bound, and stays valid."""
 
-    def __init__(self, run: Run, fleet: Fleet, prices: Prices) -> None:
-        self._run, self._base, manager = run, prices.bound, run.session.manager
-        with _working(run, "router"):
-            solver = WatchedSolver(run.toolkit.capacity_backend, run.session)
-            self.model = RouterModel(fleet, prices.costs, manager, solver)
+    def __init__(
+        self, fleet: Fleet, prices: Prices, manager: Formulas, solver: WatchedSolver
+    ) -> None:
+        self._base = prices.bound
+        self.model = RouterModel(fleet, prices.costs, manager, solver)
         self._optimizer = CoreGuidedOptimizer(manager, solver, thorough=True)
         for link, cost in prices.costs.items():
             if cost:
@@ -40,41 +45,40 @@ class Router:
 
     @property
     def lower_bound(self) -> int:
-        """No routes that are left, and could beat the best schedule, are shorter."""
+        """No routes that are left, and below every ceiling so far, are shorter."""
         return self._base + self._optimizer.lower_bound
 
-    def step(self) -> tuple[Outcome, list[Tour]]:
+    def step(self, ceiling: int | None) -> tuple[Outcome, list[Tour]]:
         """One step of the optimizer, and the routes if it has found any."""
-        run = self._run
-        with _working(run, "router"):
-            if run.upper_bound is not None:
-                self._optimizer.stay_below(run.upper_bound - self._base)
-            outcome = self._optimizer.step()
-            return outcome, self.model.read() if outcome in (Outcome.MODEL, Outcome.OPTIMUM) else []
+        if ceiling is not None:
+            self._optimizer.stay_below(ceiling - self._base)
+        outcome = self._optimizer.step()
+        return outcome, self.model.read() if outcome in (Outcome.MODEL, Outcome.OPTIMUM) else []
 
 
 class Assigner:
     """Gives plans for one set of routes, until none is left."""
 
     def __init__(
-        self, run: Run, fleet: Fleet, tours: Sequence[Tour], known: Sequence[Plan]
+        self,
+        fleet: Fleet,
+        tours: Sequence[Tour],
+        ruled_out: Sequence[Plan],
+        manager: Formulas,
+        solver: WatchedSolver,
     ) -> None:
-        self._run = run
-        with _working(run, "assign"):
-            self._solver = WatchedSolver(run.toolkit.capacity_backend, run.session)
-            self.model = AssignModel(fleet, tours, run.session.manager, self._solver)
-            for part in known:
-                self.model.learn(part)
+        self._solver = solver
+        self.model = AssignModel(fleet, tours, manager, solver)
+        for part in ruled_out:
+            self.model.learn(part)
 
     def next_plan(self) -> Plan | None:
         """A plan that holds none of the parts learnt so far."""
-        with _working(self._run, "assign"):
-            return self.model.read() if self._solver.satisfiable(self.model.assumptions) else None
+        return self.model.read() if self._solver.satisfiable(self.model.assumptions) else None
 
     def culprits(self) -> list[Link]:
         """Once no plan is left: a few links that no plan can hold together."""
-        with _working(self._run, "assign"):
-            return self.model.links_behind(self._solver.minimal_core(self.model.assumptions))
+        return self.model.links_behind(self._solver.minimal_core(self.model.assumptions))
 
     def close(self) -> None:
         """Release the solver."""

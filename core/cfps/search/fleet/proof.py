@@ -9,13 +9,16 @@ from __future__ import annotations
 
 from collections import deque
 
+from cfps.extension import failure_of
 from cfps.logic.optimizer import Outcome
+from cfps.logic.solvers import WatchedSolver
 from cfps.models.fleet import Fleet
 from cfps.models.matching import Prices
-from cfps.models.plans import Plan, shortest
+from cfps.models.plans import Link, Plan, shortest
+from cfps.models.traffic import Impossible
 from cfps.search.fleet.blame import blame
-from cfps.search.fleet.masters import Assigner, Router
-from cfps.search.fleet.trial import Trial
+from cfps.search.fleet.masters import Assigner, Router, working
+from cfps.search.fleet.trial import Trial, audit_bound
 from cfps.search.run import Run
 
 _STEPS_A_TURN = 30
@@ -29,6 +32,7 @@ class FleetProof:
         self._router: Router | None = None
         self._assigner: Assigner | None = None
         self._floor: int | None = prices.bound
+        self._culprits: list[list[Link]] = []
         self._ruled_out: list[Plan] = []
         self._trials: deque[Trial] = deque()
         self._unproven: list[int] = []
@@ -68,58 +72,93 @@ class FleetProof:
                 f"the cuts of guidance {run.toolkit.guidance.name!r} may have removed {lost}"
             )
         elif run.upper_bound is None and self._ruled_out:
-            run.prove_infeasible("every choice of routes and paths leads to a conflict or a miss")
+            run.prove_infeasible(
+                "every choice of routes and paths leads to a conflict or breaks a limit"
+            )
         elif run.upper_bound is None:
             run.prove_infeasible(
                 "the vehicles cannot do all the jobs within their windows, ranges and the horizon"
             )
 
-    def _route(self) -> None:
+    def audit(self) -> None:
+        """Have Router's bound confirmed by the second backend."""
+        from cfps.search.fleet.audit import check_floor
+
         run = self._run
-        router = self._router = self._router or Router(run, self._fleet, self._prices)
-        outcome, tours = router.step()
-        self._floor = None if outcome is Outcome.NO_MODEL else router.lower_bound
+        floor = min((b for b in (self._floor, run.upper_bound) if b is not None), default=None)
+        if self._router:
+            check_floor(run, self._fleet, self._prices, (self._culprits, self._ruled_out), floor)
+
+    def _route(self) -> None:
+        run, fleet, manager = self._run, self._fleet, self._run.session.manager
+        with working(run, "router"):
+            self._router = self._router or Router(fleet, self._prices, manager, self._solver())
+            outcome, tours = self._router.step(run.upper_bound)
+        self._floor = None if outcome is Outcome.NO_MODEL else self._router.lower_bound
         self._publish()
-        if not tours or not run.improves(shortest(self._fleet, tours)):
+        if not tours or not run.improves(shortest(fleet, tours)):
             return
         if outcome is Outcome.OPTIMUM or (run.toolkit.heuristics and run.upper_bound is None):
-            self._assigner = Assigner(run, self._fleet, tours, self._ruled_out)
+            with working(run, "assign"):
+                self._assigner = Assigner(fleet, tours, self._ruled_out, manager, self._solver())
             self._assign(self._assigner)
             if outcome is not Outcome.OPTIMUM:  # worth one try, for a first schedule
                 self._drop_assigner()
 
     def _assign(self, assigner: Assigner) -> None:
-        plan = assigner.next_plan()
-        if plan is None:
-            assert self._router
-            self._router.model.forbid(assigner.culprits())
-            self._drop_assigner()
-        else:
-            self._continue(Trial(self._run, self._fleet, plan))
+        run = self._run
+        with working(run, "assign"):
+            plan = assigner.next_plan()
+            culprits = [] if plan else assigner.culprits()
+        if plan:
+            try:
+                trial = Trial(run, self._fleet, plan)
+            except Impossible as error:
+                raise failure_of(run.toolkit.capacity_backend, error) from error
+            self._continue(trial)
+            return
+        if run.auditor:
+            from cfps.search.fleet.audit import check_culprits
+
+            check_culprits(run, self._fleet, assigner.model.tours, self._ruled_out, culprits)
+        assert self._router
+        self._router.model.forbid(culprits)
+        self._culprits.append(culprits)
+        self._drop_assigner()
 
     def _continue(self, trial: Trial) -> None:
-        """Give a trial a turn, and keep its plan, or the part that is to blame, from coming again."""
-        run, new = self._run, not trial.steps
+        """Give a trial a turn, and keep its plan, or the part to blame, from coming again."""
+        new, part = not trial.steps, trial.plan
         trial.advance(_STEPS_A_TURN)
-        part, bound = trial.plan, trial.lower_bound
-        if not trial.finished:
-            self._trials.append(trial)
-        else:
+        if trial.finished:
             trial.proof.close()
-            if bound is not None and run.improves(bound):
-                self._unproven.append(bound)
-            elif self._floor is not None and self._has_plans and not run.settled:
-                # No routes left are shorter than the floor, so this much in detours spoils them all.
-                fatal = None if run.upper_bound is None else run.upper_bound - self._floor
-                if bound is None or (fatal and bound - trial.proof.traffic.shortest >= fatal):
-                    part = blame(run, self._fleet, trial, fatal)
+            audit_bound(self._run, trial.proof)
+            part = self._lesson_of(trial)
+        else:
+            self._trials.append(trial)
         if new or part != trial.plan:
             self._rule_out(part)
 
+    def _lesson_of(self, trial: Trial) -> Plan:
+        """The part of a finished trial's plan that need not be seen again."""
+        run, bound = self._run, trial.lower_bound
+        if bound is not None and run.improves(bound):
+            self._unproven.append(bound)
+        elif self._floor is not None and self._has_plans and not run.settled:
+            # No routes left are shorter than the floor, so this much detour spoils any of them.
+            fatal = None if run.upper_bound is None else run.upper_bound - self._floor
+            if bound is None or (fatal and bound - trial.proof.traffic.shortest >= fatal):
+                return blame(run, self._fleet, trial, fatal)
+        return trial.plan
+
+    def _solver(self) -> WatchedSolver:
+        return WatchedSolver(self._run.toolkit.capacity_backend, self._run.session)
+
     def _rule_out(self, part: Plan) -> None:
         self._ruled_out.append(part)
-        for master in filter(None, (self._router, self._assigner)):
-            master.model.learn(part)
+        for master in (self._router, self._assigner):
+            if master:
+                master.model.learn(part)
 
     def _drop_assigner(self) -> None:
         if self._assigner:

@@ -28,13 +28,17 @@ class Scout:
             self._annealer = Annealer(fleet, run.random, run.deadline)
         self._tried: set[Plan] = set()
         self._fruitless = self._failures = 0
+        self._unplaced = len(fleet.jobs)
         lengths = run.network.length.values()
         self._edge = sum(lengths) // max(1, len(lengths)) + 1
 
     @property
     def stale(self) -> bool:
-        """Whether it has found nothing for a while. The more jobs, the longer the while."""
-        return self._fruitless > len(self._fleet.jobs) ** 4 // 2000
+        """Whether it has found nothing for a while.
+
+        The while grows with the jobs, and shrinks with those that no draft has had room for.
+        """
+        return self._fruitless > len(self._fleet.jobs) ** 4 // (2000 * (1 + self._unplaced) ** 2)
 
     def step(self) -> None:
         """Make some moves, and try the best new plan among them."""
@@ -54,6 +58,7 @@ class Scout:
             # Until a plan works, needless changes only bring new conflicts.
             annealer.move(cold=run.upper_bound is None and self._fruitless % 8 < 7)
             draft = annealer.draft
+            self._unplaced = min(self._unplaced, len(draft.left_out))
             if not draft.left_out and (not found or draft.cost < found[0]):
                 plan = annealer.plan(draft)
                 if plan not in self._tried and run.improves(shortest(self._fleet, tours_of(plan))):

@@ -47,6 +47,13 @@ def announce(run: Run, proof: PathProof, *, whole: bool) -> None:
         proof.report_all_paths()
 
 
+def audit_bound(run: Run, proof: PathProof) -> None:
+    """With `--check`, have the bound of a path search confirmed."""
+    if run.auditor:
+        no_paths = proof.finished and proof.timetable is None
+        run.auditor.check_bound(proof.traffic, proof.cuts, None if no_paths else proof.lower_bound)
+
+
 class Trial:
     """The path search on a whole plan. Its schedules go to the run."""
 
