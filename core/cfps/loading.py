@@ -106,6 +106,8 @@ def import_file(path: Path) -> ModuleType:
         text = path.read_bytes()
     except OSError as error:
         raise InputError(f"plugin cannot be read: {error.strerror}", file=str(path)) from error
+    if b"\0" in text:
+        raise Faulty("it is not Python source in UTF-8; was it saved as UTF-16?")
     # Dataclasses look their module up by name, and two files may have one stem.
     name = f"cfps_plugin_file_{crc32(bytes(path.resolve())):08x}"
     module = sys.modules[name] = ModuleType(name)

@@ -113,10 +113,13 @@ def test_a_detour_counts_against_the_range_and_the_recharge(range_, due, possibl
         ({"path_backend": wrong.finds_no_paths}, "no paths pass the cuts.* distance 18", "sat"),
     ],
 )
-def test_a_wrong_claim_fails_and_leaves_a_file_that_shows_it(options, message, answer, bypass):
+def test_a_wrong_claim_fails_and_leaves_a_file_that_shows_it(
+    options, message, answer, bypass, events
+):
     Path("cfps-check-1.smt2").write_text("mine")
     with pytest.raises(cfps.PluginError, match=f"{message}.*; cfps-check-2.smt2 reproduces it"):
-        cfps.solve(bypass, check=True, heuristics=(), **options)
+        cfps.solve(bypass, check=True, heuristics=(), plugins=[events], **options)
+    assert not events.named("audit")
     assert Path("cfps-check-1.smt2").read_text() == "mine"
     assert f"wrong if this is {answer}." in Path("cfps-check-2.smt2").read_text()
     assert answer_of("cfps-check-2.smt2") == answer
@@ -177,10 +180,7 @@ def test_a_cut_that_is_too_hard_is_reported_and_is_no_failure(bypass, events, mo
 def test_the_runs_own_schedule_refutes_a_cut_that_is_too_hard(bypass, monkeypatch):
     monkeypatch.setattr(auditor, "JOINT_SECONDS", 0)
     options = {"guidance": wrong.PaperClaimsToBeSound(), "heuristics": ["prioritised"]}
-    with (
-        pytest.raises(cfps.PluginError, match="removes a valid schedule"),
-        pytest.warns(UserWarning),
-    ):
+    with pytest.raises(cfps.PluginError, match="removes a valid schedule"):
         cfps.solve(bypass, check=True, **options)
 
 

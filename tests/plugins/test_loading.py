@@ -178,6 +178,15 @@ def test_an_edited_file_is_read_again_and_leaves_no_bytecode(write, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["mine.py"]
 
 
+def test_files_as_windows_saves_them(tmp_path):
+    path = tmp_path / "mine.py"
+    path.write_text(MINE + HOOK, encoding="utf-8-sig", newline="\r\n")
+    assert "mine" in Registry([path]).all(CoreStrategy)
+    path.write_text(MINE + HOOK, encoding="utf-16")
+    with pytest.raises(cfps.PluginError, match="saved as UTF-16"):
+        Registry([path])
+
+
 @pytest.mark.parametrize("path", ["absent.py", "."])
 def test_a_file_that_cannot_be_read_is_bad_input(path):
     with pytest.raises(cfps.InputError, match="plugin cannot be read"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, NoReturn
 from cfps.audit.evidence import failure
 from cfps.audit.joint import JointModel
 from cfps.audit.optimum import shorter_paths, witness_formulas
-from cfps.audit.witness import faults_of, paths_of, timetable_of
+from cfps.audit.witness import faults_of, paths_of, spelled_out, timetable_of
 from cfps.backend import Session
 from cfps.deadline import Deadline, Stopped, enforced
 from cfps.errors import PluginError
@@ -201,14 +202,16 @@ class Auditor:
             f"{distance}. The cut forbids that {describe_cut(cut)}"
         )
         taken = Cut([*cut.uses, *Cut.against(paths_of(traffic, timetable)).uses])
-        raise failure(
-            message, "sat", JointModel(Session(), traffic, taken, traffic.routes).formulas
-        )
+        model = JointModel(Session(), traffic, taken, traffic.routes)
+        raise failure(message, "sat", model.formulas, notes=list(spelled_out(traffic, timetable)))
 
     @contextmanager
     def _until_the_end(self, searching: Session) -> Iterator[Session]:
+        being_handled = sys.exception()
         with Session(searching.deadline, searching.seed) as session:
             yield session
+        if sys.exception() is not being_handled:
+            return  # after a failure, counts would read as a pass
         self._run.emit("audit", backend=self._backend.name, **self._counts)
         if unconfirmed := self._counts["unconfirmed"]:
             total = sum(self._counts.values())

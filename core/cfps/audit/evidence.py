@@ -22,15 +22,24 @@ FOLDER = ContextVar("folder", default=".")
 
 
 def failure(
-    message: str, answer: str, formulas: Iterable[FNode], guards: Mapping[Item, FNode] | None = None
+    message: str,
+    answer: str,
+    formulas: Iterable[FNode],
+    guards: Mapping[Item, FNode] | None = None,
+    notes: Sequence[str] = (),
 ) -> PluginError:
     """The error for a claim that is refuted because `formulas` and `guards` are `answer`."""
     items = {f"item_{number}": item for number, item in enumerate(guards or (), 1)}
     named = {name: (guards or {})[item] for name, item in items.items()}
     legend = {name: describe_item(item) for name, item in items.items()}
-    comments = ["cfps --check, format 1", message, f"The claim is wrong if this is {answer}."]
+    comments = [
+        "cfps --check, format 1",
+        message,
+        f"The claim is wrong if this is {answer}.",
+        *notes,
+    ]
     kept = formulas if guards is None else _relevant(list(formulas), guards.values())
-    path = _save(script(kept, named, comments, legend))
+    path = _save(script([f for f in kept if not f.is_true()], named, comments, legend))
     where = f"{path} reproduces it" if path else "no file could be written to reproduce it"
     return PluginError(f"check failed: {message}; {where}")
 

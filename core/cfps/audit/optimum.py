@@ -24,7 +24,8 @@ def shorter_paths(
 ) -> Paths | None:
     """Paths that pass all cuts and are shorter than `bound`, if there are any."""
     network = traffic.network
-    model = PathModel(traffic, session.manager, WatchedSolver(backend, session, minimizing=True))
+    # Minimising through cores keeps its work as the model grows, which Z3's own optimizer does not.
+    model = PathModel(traffic, session.manager, WatchedSolver(backend, session))
     for cut in cuts:
         model.forbid(cut)
     ends = {leg: (leg.origin.node, leg.destination.node) for leg in traffic.legs}

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from cfps.models.items import Paths
 from cfps.models.traffic import Stay, Timetable, Traffic
 from cfps.problem.data import Node, Problem, Route, Stop
+from cfps.problem.numbers import show
 from cfps.problem.result import Result, ScheduledRoute, Status, Visit
 from cfps.verifier import verify
 
@@ -29,6 +30,14 @@ def timetable_of(traffic: Traffic, routes: Iterable[ScheduledRoute]) -> Timetabl
         route.id: [Stay(v.node, ticks(v.arrive), ticks(v.depart), v.stop) for v in route.visits]
         for route in routes
     }
+
+
+def spelled_out(traffic: Traffic, timetable: Timetable) -> Iterator[str]:
+    """A line a route."""
+    units = traffic.network.units
+    for route, stays in timetable.items():
+        times = (f"{s.node!r} {show(units(s.arrive))} to {show(units(s.depart))}" for s in stays)
+        yield f"Route {route!r} is on {', '.join(times)}."
 
 
 def faults_of(problem: Problem, traffic: Traffic, timetable: Timetable) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from cfps.deadline import Stopped
+from cfps.errors import PluginError
 from cfps.models.items import Cut
 from cfps.models.traffic import Impossible, Timetable, Traffic
 from cfps.problem.result import ScheduledRoute, Visit
@@ -33,12 +34,17 @@ def solve_routes(run: Run) -> None:
     run.prove_lower_bound(traffic.shortest, "shortest paths")
     search = PathSearch(run, traffic, present)
     proof = search.proof
-    while not search.finished and not run.settled:
-        search.step()
-        run.prove_lower_bound(proof.lower_bound, "path model")
+    try:
+        while not search.finished and not run.settled:
+            search.step()
+            run.prove_lower_bound(proof.lower_bound, "path model")
+    except PluginError:
+        if run.auditor and run.lower_bound and not run.improves(run.lower_bound - 1):
+            run.auditor.check_bound(traffic, proof.cuts, run.lower_bound)  # the bounds have crossed
+        raise
     no_paths = proof.finished and proof.timetable is None
     if run.auditor:
-        bound = None if no_paths else proof.lower_bound
+        bound = None if no_paths else run.lower_bound
         run.auditor.check_bound(traffic, proof.cuts, bound)
     if run.settled:
         return
