@@ -88,12 +88,43 @@ def check_place(problem, finding, walks):
             ]
         assert walks[passage.route]
         for visits in walks[passage.route]:
-            times = times_at(visits, passage)
-            assert times or not passage.forced
-            for actual in times:
-                claimed = passage.arrival, passage.departure
-                for (low, high), (earliest, latest) in zip(claimed, actual, strict=True):
-                    assert low <= earliest and (high is None or latest <= high)
+            check_times(passage, visits)
+
+
+def check_times(passage, visits):
+    times = times_at(visits, passage)
+    assert times or not passage.forced
+    for actual in times:
+        claimed = passage.arrival, passage.departure
+        for (low, high), (earliest, latest) in zip(claimed, actual, strict=True):
+            assert low <= earliest and (high is None or latest <= high)
+
+
+def paths_of(result):
+    paths = {}
+    for route in result.routes:
+        marks = [i for i, visit in enumerate(route.visits) if visit.stop is not None]
+        for leg, (a, b) in enumerate(pairwise(marks)):
+            paths[route.id, leg] = tuple(dict.fromkeys(v.node for v in route.visits[a : b + 1]))
+    return paths
+
+
+def detours_in(explanation):
+    """Each detour, with the findings that follow it."""
+    findings = explanation.findings
+    starts = [i for i, finding in enumerate(findings) if finding.kind == "detour"]
+    return [(findings[a], findings[a + 1 : b]) for a, b in pairwise([*starts, len(findings)])]
+
+
+def shorter_way(detour, paths):
+    """The leg that a detour speaks of, and its path on the shorter way."""
+    pattern = r"From (\w+) to (\w+), route (\S+) drives (.*), which is \S+ longer than (.*?)\. On"
+    source, target, route, taken, avoided = re.match(pattern, detour.text).groups()
+    for leg, path in paths.items():
+        whole = " -> ".join(path)
+        if (leg[0], path[0], path[-1]) == (route, source, target) and taken in whole:
+            return leg, tuple(whole.replace(taken, avoided).split(" -> "))
+    raise AssertionError(f"no leg fits: {detour.text}")
 
 
 def only_places(problem, nodes, edges):

@@ -3,7 +3,6 @@ import os
 import re
 import signal
 from dataclasses import replace
-from fractions import Fraction
 from itertools import pairwise
 
 import pytest
@@ -31,18 +30,9 @@ def blocked(*more):
     return line(through, Route("r2", [Stop("c", (3, 3), 3)]), *more)
 
 
-def paths_of(result):
-    paths = {}
-    for route in result.routes:
-        marks = [i for i, visit in enumerate(route.visits) if visit.stop is not None]
-        for leg, (a, b) in enumerate(pairwise(marks)):
-            paths[route.id, leg] = tuple(dict.fromkeys(v.node for v in route.visits[a : b + 1]))
-    return paths
-
-
 def check_schedule(problem, explanation):
-    summary, *rest = explanation.findings
-    paths = paths_of(explanation.result)
+    summary = explanation.findings[0]
+    paths = claims.paths_of(explanation.result)
     least = {
         leg: min(
             oracle.distance(problem, {0: p}) for p in oracle.simple_paths(problem, w[0], w[-1])
@@ -53,17 +43,11 @@ def check_schedule(problem, explanation):
     assert claims.number_after("has distance", summary.text) == oracle.optimum(problem)
     assert ("No detour" in summary.text) == (not longer)
     assert not longer or claims.number_after("add up to", summary.text) == sum(least.values())
-    starts = [i for i, finding in enumerate(rest) if finding.kind == "detour"]
-    for leg, (start, end) in zip(longer, pairwise([*starts, len(rest)]), strict=True):
-        detour, *places = rest[start:end]
-        ways = re.search(r"drives (.*), which is (\S+) longer than (.*?)\. On", detour.text)
-        whole = " -> ".join(paths[leg])
-        assert ways[1] in whole
-        direct = paths | {leg: tuple(whole.replace(ways[1], ways[3]).split(" -> "))}
+    for leg, (detour, places) in zip(longer, claims.detours_in(explanation), strict=True):
+        direct = paths | dict([claims.shorter_way(detour, {leg: paths[leg]})])
         assert oracle.distance(problem, {0: direct[leg]}) == least[leg]
-        assert oracle.distance(problem, paths) - oracle.distance(problem, direct) == Fraction(
-            ways[2]
-        )
+        extra = oracle.distance(problem, paths) - oracle.distance(problem, direct)
+        assert claims.number_after("which is", detour.text) == extra
         routes = [route for route in problem.routes if route.id in detour.routes]
         nodes, edges = sum((f.nodes for f in places), ()), sum((f.edges for f in places), ())
         named = replace(claims.only_places(problem, nodes, edges), routes=routes)

@@ -6,7 +6,7 @@ import pytest
 
 import cfps
 import oracle
-from cfps import Edge, Job, Node, Problem, Task, Vehicle
+from cfps import Edge, Job, Node, Problem, Route, Stop, Task, Vehicle
 from fleet import brute_force
 from tools import claims
 
@@ -93,6 +93,46 @@ def check(problem, explanation):
             claims.check_place(problem, finding, {})
 
 
+def days_of(problem, result, paths):
+    """Each vehicle's day on these paths as one route, and where a route's stops begin in it."""
+    tasks = {(one.id, task.id): task for one in problem.jobs for task in one.tasks}
+    days, day_paths, places = [], {}, {}
+    for vehicle in problem.vehicles:
+        trips = [route for route in result.routes if route.vehicle == vehicle.id]
+        trips.sort(key=lambda route: (route.visits[0].arrive, route.visits[-1].depart))
+        stops = [Stop(vehicle.depot)]
+        for trip in trips:
+            places[trip.id] = vehicle.id, len(stops) - 1
+            own = {
+                (vehicle.id, len(stops) - 1 + i): p for (r, i), p in paths.items() if r == trip.id
+            }
+            served = [tasks[visit.job, visit.task] for visit in trip.visits if visit.job]
+            rate = trip is not trips[-1] and vehicle.charge_rate
+            stops += [Stop(task.node, task.window, task.service) for task in served]
+            stops.append(
+                Stop(vehicle.depot, None, oracle.distance(problem, own) / rate if rate else 0)
+            )
+            day_paths |= own
+        days += [Route(vehicle.id, stops)] * bool(trips)
+    nodes = [replace(node, hub=node.id in problem.hubs) for node in problem.nodes]
+    return replace(problem, nodes=nodes, vehicles=(), jobs=(), routes=days), day_paths, places
+
+
+def check_detours(problem, explanation):
+    paths = claims.paths_of(explanation.result)
+    for detour, places in claims.detours_in(explanation):
+        leg, direct = claims.shorter_way(detour, paths)
+        days, day_paths, starts = days_of(problem, explanation.result, paths | {leg: direct})
+        nodes, edges = sum((f.nodes for f in places), ()), sum((f.edges for f in places), ())
+        assert not oracle.schedulable(claims.only_places(days, nodes, edges), day_paths)
+        for passage in (passage for place in places for passage in place.passages):
+            vehicle, start = starts[passage.route]
+            (day,) = (route for route in days.routes if route.id == vehicle)
+            visits = claims.walk(days, day, [p for (v, _), p in day_paths.items() if v == vehicle])
+            key = "leg" if passage.stop is None else "stop"
+            claims.check_times(replace(passage, **{key: start + getattr(passage, key)}), visits)
+
+
 @pytest.mark.parametrize(
     ("problem", "sentence"),
     [
@@ -135,15 +175,16 @@ def test_every_claim_holds_on_small_fleets(seed):
     shortest = claims.number_after("add up to", str(explanation)) or explanation.result.distance
     assert shortest + sum(filter(None, extra)) == explanation.result.distance
     assert "would do too" not in str(explanation)
+    check_detours(problem, explanation)
 
 
 def test_a_detour_of_a_fleet_is_explained_by_the_routes_of_its_result():
     edges = [Edge(u, v, 2) for u, v in ("ab", "bc", "eb")] + [Edge("a", "c", 5)]
     vehicles = [TUG, Vehicle("v2", "e", "lift")]
     jobs = [job("j1", "c", (4, 5), 9, ["tug"]), job("j2", "b", (2, 2), 4, ["lift"])]
-    explanation = cfps.explain(
-        Problem(list(map(Node, "abce")), edges, vehicles=vehicles, jobs=jobs)
-    )
+    problem = Problem(list(map(Node, "abce")), edges, vehicles=vehicles, jobs=jobs)
+    explanation = cfps.explain(problem)
+    check_detours(problem, explanation)
     tug, lift = (route.id for route in sorted(explanation.result.routes, key=lambda r: r.vehicle))
     _, detour, place = explanation.findings
     assert f"route {tug} drives a -> c, which is 1 longer than a -> b -> c" in detour.text

@@ -75,7 +75,7 @@ class Dialogue:
         else:
             self.tell(Command("(assert p)"), Command("(check-sat)", ("unsat",)))
         self.ask(Command("(pop 1)"))
-        _identities[program] = " ".join(known) or program.words[0]
+        _identities[program] = " ".join(known) or "unknown"
 
     def tell(self, *commands: Command) -> None:
         """Queue commands. They go out with the next `ask`."""
