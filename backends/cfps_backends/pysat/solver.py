@@ -42,7 +42,7 @@ class PySatSolver(Solver):
     def __init__(self, session: Session, engine: str, encoding: str) -> None:
         self._engine, self._encoding = engine, getattr(EncType, encoding)
         self._deadline = session.deadline
-        self._rc2 = _RC2(WCNF(), solver=engine)
+        self._rc2 = _RC2(WCNF(), solver=engine, incr=engine.startswith("glucose"))
         self._exits = ExitStack()
         self._exits.callback(self._rc2.delete)
         self._exits.enter_context(session.deadline.interrupting(self._rc2.oracle.interrupt))

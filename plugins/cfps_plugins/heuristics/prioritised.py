@@ -18,6 +18,7 @@ from cfps_plugins.heuristics.planner import LegPlanner
 
 _MOST_REPLANS_A_MOVE = 12
 _MOST_RETRIES = 3
+_MOVES_A_TIMETABLE = 40  # each timetable is verified, which costs as much as several moves
 
 
 class Prioritised(Heuristic):
@@ -31,17 +32,18 @@ class Prioritised(Heuristic):
         if not (yield from repair.construct()):
             return
         board, best = repair.board, inf
+        waiting: list[Leg] = []
         while True:
             if board.detour < best:
                 best = board.detour
                 yield board.timetable()
             if not board.detour:
                 return
-            # Each timetable is verified, so gather the gains of a whole sweep into one.
-            detouring = [leg for leg in state.traffic.legs if board.plans[leg].detour]
-            state.random.shuffle(detouring)
-            for leg in detouring:
-                yield from repair.shorten(leg)
+            if not waiting:
+                waiting = [leg for leg in state.traffic.legs if board.plans[leg].detour]
+                state.random.shuffle(waiting)
+            for _ in range(min(len(waiting), _MOVES_A_TIMETABLE)):
+                yield from repair.shorten(waiting.pop())
 
 
 class _Repair:
