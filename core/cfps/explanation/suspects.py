@@ -10,7 +10,7 @@ from cfps.problem.data import Problem, Stop
 
 def suspects(problem: Problem, reason: str) -> list[set[str]]:
     """Sets of route or job ids that may fail by themselves, given what the search has said."""
-    named = {own.id for own in (*problem.routes, *problem.jobs) if repr(own.id) in reason}
+    named = {own.id for own in problem.routes or problem.jobs if repr(own.id) in reason}
     callers: defaultdict[str, list[tuple[str, Stop]]] = defaultdict(list)
     for route in problem.routes:
         for stop in (stop for stop in route.stops if stop.node not in problem.hubs):
