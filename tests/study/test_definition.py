@@ -76,6 +76,11 @@ def test_named_configurations_cross_the_matrix_and_merge_options(tmp_path):
     assert last["plugins"] == ["a.py"]
 
 
+def test_a_name_loses_only_its_control_characters(tmp_path):
+    text = r'configurations = [{name = "倉庫\u3000A\u200cB\u001b"}]'
+    assert names(define(tmp_path, text)) == ["倉庫\u3000A\u200cB\\x1b"]
+
+
 def test_exclude_drops_combinations(tmp_path):
     text = """[matrix]
         path-backend = ["z3", "cvc5"]

@@ -57,17 +57,19 @@ def test_a_killed_study_leaves_no_process_and_resumes(tmp_path, cli, ending, cod
     ]
 
 
-def test_a_killed_server_costs_one_run_which_can_be_retried(tmp_path):
+def test_a_run_that_is_killed_from_outside_gets_a_second_try(tmp_path):
     study, out = waiting_study(tmp_path), tmp_path / "out"
     with ThreadPoolExecutor() as pool:
         running = pool.submit(run_study, study, out)
         try:
             [waiting] = eventually(lambda: waiting_pids(tmp_path))
-            psutil.Process(waiting[0]).parent().kill()
+            psutil.Process(waiting[0]).terminate()
+            [second] = eventually(lambda: [p for p in waiting_pids(tmp_path) if p != waiting])
+            psutil.Process(second[0]).parent().kill()
             running.result(90)
         finally:
             (tmp_path / "gate").unlink()
-    eventually(lambda: not any(map(alive, waiting)))
+    eventually(lambda: not any(map(alive, waiting + second)))
     assert [row["status"] for row in load_rows(out)] == ["optimal", "optimal", "crash", "optimal"]
     assert runs_done(study, out, retry_failed=True) == 1
     assert {row["status"] for row in load_rows(out)} == {"optimal"}

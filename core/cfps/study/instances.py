@@ -6,6 +6,7 @@ import glob
 import hashlib
 import inspect
 import os
+import pickle
 import re
 import warnings
 from collections.abc import Iterator
@@ -25,11 +26,12 @@ from cfps.study.store import MANIFEST
 
 @dataclass(frozen=True)
 class Loaded:
-    """An instance, with the text that runs get: the same however its file was laid out."""
+    """An instance. `text` is the same however its file was laid out; runs get it `pickled`."""
 
     entry: Instance
     problem: Problem
     text: str
+    pickled: bytes
 
 
 def digest(content: str | bytes) -> str:
@@ -49,7 +51,7 @@ def load_instances(study: Definition, output: Path | None) -> list[Loaded]:
         entry = Instance(name, digest(text))
         if (twin := first_names.setdefault(entry.digest, name)) != name:
             warnings.warn(f"{name} is the same instance as {twin}; both count", stacklevel=1)
-        loaded[name] = Loaded(entry, problem, text)
+        loaded[name] = Loaded(entry, problem, text, pickle.dumps(problem))
     return list(loaded.values())
 
 

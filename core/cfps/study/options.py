@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeVar, get_type_hints
 
@@ -16,6 +17,7 @@ T = TypeVar("T")
 OPTION_TYPES: dict[str, Any] = {**get_type_hints(Settings), "plugins": tuple[str, ...]}
 _LISTS = ("heuristics", "plugins")
 _LARGEST_LIMIT = 10**8
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\ud800-\udfff\ufffe\uffff]")
 
 
 def canonical(key: str) -> str:
@@ -116,7 +118,5 @@ def spelled(value: object) -> str:
 
 
 def printable(text: str) -> str:
-    """`text` with control characters and undecodable bytes written as escapes."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    """`text` with escapes for what a table or XML cannot hold. Other spaces and joiners stay."""
+    return _UNWRITABLE.sub(lambda match: ascii(match[0])[1:-1], text)

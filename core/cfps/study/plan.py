@@ -47,7 +47,7 @@ class Plan:
         """The work of one run."""
         recipe = self.recipes[run.configuration]
         arguments = {
-            "instance": self.instances[run.instance].text,
+            "instance": self.instances[run.instance].pickled,
             "settings": {**recipe.settings, "seed": run.seed},
         }
         megabytes = self.manifest.configurations[run.configuration].memory_limit

@@ -203,15 +203,17 @@ def _scatter(field: Sequence[Contestant]) -> Figure:
     low, high = max(least, _LEAST_SECONDS) / 1.5, edge * 1.5
     for index, other in enumerate(others, start=1):
         axes = figure.add_subplot(down, across, index, xscale="log", yscale="log", aspect=1)
-        axes.plot([low, edge], [low, edge], color="grey", linewidth=0.7)
+        axes.plot([low, edge], [low, edge], color="black", linewidth=0.6, zorder=3)
         axes.plot([low, edge, edge], [edge, edge, low], "--", color="grey", linewidth=0.7)
         points = [
             [max(s.seconds, _LEAST_SECONDS) if s.solved else edge for s in pair]
             for pair in zip(base.scores, other.scores, strict=True)
         ]
-        for solved, look in ((True, _look(index)), (False, _look(index) | {"marker": "x"})):
+        for solved in (True, False):
+            look = _look(index)
             own = [point for point in points if (edge not in point) == solved]
-            axes.plot([x for x, _ in own], [y for _, y in own], **(look | {"linestyle": ""}))
+            look.update(linestyle="", marker=look["marker"] if solved else "x")
+            axes.plot([x for x, _ in own], [y for _, y in own], **look)
         axes.set(xlim=(low, high), ylim=(low, high))
         axes.set(xlabel=_wrapped(f"{base.name} (s)"), ylabel=_wrapped(f"{other.name} (s)"))
         for axis in (axes.xaxis, axes.yaxis):

@@ -119,7 +119,9 @@ def as_latex(table: Table) -> str:
         lines += [r"\endfirsthead", *head, r"\endhead", *body, r"\bottomrule", r"\end{longtable}}"]
     else:
         lines = [r"% needs \usepackage{booktabs}", r"\begin{table*}", caption]
-        lines += [r"\centering\footnotesize\setlength{\tabcolsep}{3pt}"]
+        lines += [
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}\setlength{\abovetopsep}{4pt}"
+        ]
         lines += [rf"\begin{{tabular}}{{{alignment}}}", *head, *body, r"\bottomrule"]
         lines += [r"\end{tabular}", r"\end{table*}"]
     return "\n".join(lines) + "\n"

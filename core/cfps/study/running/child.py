@@ -6,6 +6,7 @@ import faulthandler
 import gc
 import json
 import os
+import pickle
 import resource
 import signal
 import traceback
@@ -16,8 +17,7 @@ from typing import Any, NoReturn
 from cfps.api import solve
 from cfps.backend import Backend
 from cfps.errors import CfpsError, InputError
-from cfps.formats.instances import problem_from_data
-from cfps.formats.jsontext import dumps, loads
+from cfps.formats.jsontext import dumps
 from cfps.formats.results import result_to_data
 from cfps.registry import HOOKS, Registry
 from cfps.settings import Settings
@@ -86,9 +86,8 @@ def _attempt(order: Order, plugins: list[str]) -> tuple[str | None, Failure | No
         return None, "error", reason
 
 
-def _solve(plugins: list[str], instance: str, settings: dict[str, Any]) -> object:
-    problem = problem_from_data(loads(instance))
-    return result_to_data(solve(problem, **settings, plugins=plugins))
+def _solve(plugins: list[str], instance: bytes, settings: dict[str, Any]) -> object:
+    return result_to_data(solve(pickle.loads(instance), **settings, plugins=plugins))
 
 
 def _inspect(

@@ -96,7 +96,7 @@ def run_on_cluster(
             cause = f"{type(error).__name__}: {error}"
             raise CfpsError(f"the cluster could not start a run ({cause})") from error
         future.release()
-        if outcome:
+        if outcome and not (outcome.disturbed and attempts[key] == 1):
             yield key, outcome
         elif attempts[key] < _MOST_ATTEMPTS:
             waiting.append((key, order))

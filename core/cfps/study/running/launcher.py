@@ -72,7 +72,8 @@ class Launcher:
             wall = time.monotonic() - self._sent
             self.close()
             reason = "the process that watched the run was killed"
-            return Outcome(processes.this_machine(), wall, failure="crash", reason=reason)
+            machine = processes.this_machine()
+            return Outcome(machine, wall, failure="crash", reason=reason, disturbed=True)
         if not isinstance(outcome, Outcome):
             raise CfpsError(f"a run could not be started: {outcome}")
         return outcome
@@ -95,21 +96,29 @@ def run_locally(
 ) -> Iterator[tuple[str, Outcome]]:
     """Each order's key and outcome, as it ends."""
     idle = launchers[::-1]
-    busy: dict[object, tuple[str, Launcher]] = {}
+    busy: dict[object, tuple[str, Order, Launcher]] = {}
+    tried_again = set()
+
+    def begin(key: str, order: Order, launcher: Launcher) -> None:
+        launcher.send(order)
+        busy[launcher.connection] = key, order, launcher
 
     def ended() -> Iterator[tuple[str, Outcome]]:
-        for connection in wait([launcher.connection for _, launcher in busy.values()]):
-            key, launcher = busy.pop(connection)
-            yield key, launcher.receive()
-            idle.append(launcher)
+        for connection in wait([launcher.connection for *_, launcher in busy.values()]):
+            key, order, launcher = busy.pop(connection)
+            outcome = launcher.receive()
+            if outcome.disturbed and key not in tried_again:
+                tried_again.add(key)
+                begin(key, order, launcher)
+            else:
+                yield key, outcome
+                idle.append(launcher)
 
     for launcher in launchers:
         launcher.start()
     for key, order in orders:
-        launcher = idle.pop()
-        launcher.send(order)
-        busy[launcher.connection] = key, launcher
-        if not idle:
+        begin(key, order, idle.pop())
+        while not idle:
             yield from ended()
     while busy:
         yield from ended()

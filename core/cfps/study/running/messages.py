@@ -30,7 +30,10 @@ class Order:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a process ended: with the JSON text of an `answer`, or with a `failure`."""
+    """How a process ended: with the JSON text of an `answer`, or with a `failure`.
+
+    `disturbed` marks a kill from outside, as at the end of a batch job. That earns a second try.
+    """
 
     machine: Machine
     wall_seconds: float
@@ -40,3 +43,4 @@ class Outcome:
     failure: Failure | None = None
     reason: str | None = None
     log: str = ""
+    disturbed: bool = False

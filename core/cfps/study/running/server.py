@@ -97,15 +97,17 @@ class _Watch:
         unit = 1 if sys.platform == "darwin" else 1024
         peak = max(self.peak, usage.ru_maxrss * unit / processes.MEGABYTE)
         reply, answer, reason = self.reply.finish(), None, None
+        code = os.waitstatus_to_exitcode(status)
         if peak > self.order.megabytes:
             failure, reason = "memout", f"used more than {self.order.megabytes:g} MB"
         elif failure == "timeout":
             reason = f"killed after {self.order.seconds:g} s without an answer"
         else:
-            answer, failure, reason = _understand(reply, os.waitstatus_to_exitcode(status))
+            answer, failure, reason = _understand(reply, code)
         cpu = max(0.0, _cpu_of_children() - self.cpu_before)
-        machine = processes.this_machine()
-        return Outcome(machine, wall, cpu, peak, answer, failure, reason, self.log.finish())
+        machine, log = processes.this_machine(), self.log.finish()
+        disturbed = failure == "crash" and -code in (signal.SIGTERM, signal.SIGKILL)
+        return Outcome(machine, wall, cpu, peak, answer, failure, reason, log, disturbed)
 
     def _until_end_or_limit(self) -> Failure | None:
         run = psutil.Process(self.pid)
