@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from cfps.errors import InputError
@@ -31,6 +32,23 @@ def require_writable(path: FilePath) -> None:
         raise InputError(f"cannot be written: there is no folder {target.parent}", file=str(path))
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise InputError("cannot be written: permission denied", file=str(path))
+
+
+def require_safe_outputs(inputs: Iterable[object], outputs: Iterable[FilePath | None]) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+    taken = [_identity(path) for path in inputs if isinstance(path, str | os.PathLike)]
+    for path in filter(None, outputs):
+        require_writable(path)
+        if _identity(path) in taken:
+            raise InputError("would overwrite an input or another output", file=str(path))
+        taken.append(_identity(path))
+
+
+def _identity(path: FilePath) -> object:
+    if os.path.isfile(path):
+        status = os.stat(path)
+        return status.st_dev, status.st_ino
+    return os.path.abspath(path)
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -75,7 +75,7 @@ def test_ctrl_c_exits_with_130_and_keeps_the_schedule(cli, tmp_path):
         (["--time-limit", "nan"], "time limit: must be a number of seconds"),
         (["-O", "engine"], "is not of the form NAME.KEY=VALUE"),
         (["-o", "missing/result.json"], "there is no folder missing"),
-        (["--trace", CROSSING], "would overwrite the instance"),
+        (["--trace", CROSSING], "would overwrite an input"),
     ],
 )
 def test_bad_usage_is_refused_before_any_work(cli, words, message):

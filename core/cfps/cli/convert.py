@@ -10,6 +10,7 @@ import typer
 
 import cfps
 from cfps.errors import InputError
+from cfps.files import require_safe_outputs
 
 
 def command(
@@ -74,7 +75,7 @@ def command(
     }
     options = {key: value for key, value in flags.items() if value is not None} | _pairs(option)
     if output is not None:
-        reading.require_new_output(output, [*files, scen, *(plugin or ())])
+        require_safe_outputs([*files, scen, *(plugin or ())], [output])
     sources = [Source.open(file) for file in files]
     item: cfps.Problem | cfps.Result
     if (

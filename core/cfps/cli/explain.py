@@ -11,8 +11,9 @@ import typer
 import cfps
 from cfps.cli import options as shared
 from cfps.cli.display import printable
-from cfps.cli.solve import EXIT_CODES, _require_safe_outputs
+from cfps.cli.solve import EXIT_CODES
 from cfps.errors import InputError
+from cfps.files import require_safe_outputs
 
 
 def command(
@@ -40,7 +41,7 @@ def command(
     problem = cfps.load(instance, plugins=plugin or ())
     if not problem.routes and not problem.is_fleet:
         raise InputError("this is a bare plant, with nothing to explain", file=str(instance))
-    _require_safe_outputs(instance, [subproblem] if subproblem else [])
+    require_safe_outputs([instance], [subproblem])
     try:
         with shared.stray_output_to_stderr():
             explanation = cfps.explain(

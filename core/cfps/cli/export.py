@@ -12,9 +12,8 @@ import typer
 
 import cfps
 from cfps.cli import options as shared
-from cfps.cli.solve import _require_safe_outputs
 from cfps.errors import InputError
-from cfps.files import write_atomically
+from cfps.files import require_safe_outputs, write_atomically
 from cfps.settings import Settings
 
 
@@ -71,8 +70,7 @@ def command(
         raise InputError("the options of a search have no effect without --cuts")
     problem = cfps.load(instance, plugins=plugin or ())
     answer = cfps.load_result(result) if result else None
-    for source in filter(None, (instance, result)):
-        _require_safe_outputs(source, [output] if output else [])
+    require_safe_outputs([instance, result], [output])
     try:
         routes_of(problem, answer)
     except InputError as error:

@@ -11,7 +11,7 @@ import cfps
 from cfps.cli import options as shared
 from cfps.cli.display import AuditReport, live_progress, print_result
 from cfps.errors import InputError, Interrupted
-from cfps.files import require_writable
+from cfps.files import require_safe_outputs
 from cfps.problem.result import Status
 
 EXIT_CODES = {Status.OPTIMAL: 0, Status.FEASIBLE: 0, Status.INFEASIBLE: 3, Status.UNKNOWN: 4}
@@ -56,7 +56,7 @@ def command(
     problem = cfps.load(instance, plugins=plugin or ())
     if not problem.routes and not problem.is_fleet:
         raise InputError("this is a bare plant, with no routes or jobs", file=str(instance))
-    _require_safe_outputs(instance, [path for path in (output, trace) if path])
+    require_safe_outputs([instance, *(plugin or ())], [output, trace])
     exit_code = None
     try:
         with live_progress() as on_progress, shared.stray_output_to_stderr():
@@ -92,12 +92,3 @@ def command(
         else:
             print_result(result)
     raise typer.Exit(exit_code or EXIT_CODES[result.status])
-
-
-def _require_safe_outputs(instance: Path, outputs: list[Path]) -> None:
-    taken = [instance.resolve()]
-    for path in outputs:
-        require_writable(path)
-        if path.resolve() in taken:
-            raise InputError("would overwrite the instance or another output", file=str(path))
-        taken.append(path.resolve())

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cfps.errors import InputError
-from cfps.files import FilePath, write_atomically
+from cfps.files import FilePath, require_safe_outputs, write_atomically
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
 
@@ -52,12 +52,12 @@ def convert(
     `vehicle_type`, `scen`, `agents`, `length` and `decimal`. Whatever is dropped, merged or
     rounded is told in a `UserWarning`.
     """
-    from cfps.formats.reading import read_problem, require_new_output
+    from cfps.formats.reading import read_problem
     from cfps.formats.source import Source
 
     given = [source] if isinstance(source, str | os.PathLike | Problem) else list(source)
     if output is not None:
-        require_new_output(output, [*given, *options.values()])
+        require_safe_outputs([*given, *options.values()], [output])
     sources = [item if isinstance(item, Problem) else Source.open(item) for item in given]
     problem = read_problem(sources, format, plugins, options, horizon=horizon, gamma=gamma)
     if output is not None:

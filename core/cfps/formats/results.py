@@ -9,11 +9,12 @@ from typing import Any, overload
 from cfps.errors import InputError
 from cfps.formats import records
 from cfps.formats.decoding import decode, require_known_format
-from cfps.formats.instances import plain
 from cfps.problem.numbers import brief
 from cfps.problem.result import Progress, Result, ScheduledRoute, Stats, Visit
 
 MAX_VALUE = 10**300  # within what a float holds, for plots and statistics
+
+_VISIT_KEYS = [field.name for field in fields(Visit)]
 
 
 def result_to_data(result: Result) -> dict[str, Any]:
@@ -27,11 +28,21 @@ def result_to_data(result: Result) -> dict[str, Any]:
         "distance": result.distance,
         "lower_bound": result.lower_bound,
         "reason": result.reason,
-        "routes": plain(result.routes),
+        "routes": [_route_to_data(route) for route in result.routes],
         "stats": stats,
         "settings": dict(result.settings),
         "versions": dict(result.versions),
     }
+
+
+def _route_to_data(route: ScheduledRoute) -> dict[str, Any]:
+    # Quicker than `plain`, which matters at thousands of visits.
+    visits = [
+        {key: value for key in _VISIT_KEYS if (value := getattr(visit, key)) is not None}
+        for visit in route.visits
+    ]
+    vehicle = {} if route.vehicle is None else {"vehicle": route.vehicle}
+    return {"id": route.id, **vehicle, "visits": visits}
 
 
 def result_from_data(data: Any) -> Result:
