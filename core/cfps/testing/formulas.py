@@ -50,7 +50,7 @@ def random_formula(m: Formulas, random: Random, atoms: Sequence[FNode], depth: i
 
 
 def hard_but_satisfiable(m: Formulas, size: int = 500) -> list[FNode]:
-    """Planted parity constraints, each symbol in three (Haanpää et al., JSAT 2006)."""
+    """Planted parity constraints with each symbol in three, on which clause learning is slow."""
     random = Random(0)
     flags = [m.flag("p") for _ in range(size)]
     planted = {flag: random.random() < 0.5 for flag in flags}
