@@ -27,7 +27,7 @@ from cfps.study.running.messages import Order, Outcome, PluginFile
 
 _POLL_SECONDS = 0.02
 _CENSUS_SECONDS = 0.2  # finding processes and their shared pages costs more than their sizes
-_STACK_DUMP_SECONDS = 0.2
+_STACK_DUMP_SECONDS = 1
 _LOG_END_BYTES = 128 * 1024
 
 
