@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import fields, is_dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from cfps.errors import InputError, PluginError
 from cfps.extension import Blame
 from cfps.formats import jsontext
+from cfps.formats.instances import problem_from_data
 from cfps.formats.plugin import Format
 from cfps.formats.results import result_from_data
 from cfps.formats.source import Source
@@ -69,6 +72,59 @@ def read_problem(
         raise InputError("no file was given")
     changes = {field: value for field, value in overrides.items() if value is not None}
     return replace(problem, **changes) if changes else problem
+
+
+class _Formats:
+    """The format plugins, loaded only once a file turns out to need them."""
+
+    def __init__(self, plugins: Iterable[object]) -> None:
+        self._plugins = list(plugins)
+
+    @cached_property
+    def _by_name(self) -> dict[str, Format]:
+        from cfps.registry import Registry
+
+        offered = Registry(self._plugins).formats()
+        offered += [plugin for plugin in self._plugins if isinstance(plugin, Format)]
+        for format in offered:
+            if not isinstance(format, Format) or not isinstance(getattr(format, "name", None), str):
+                raise PluginError(f"a plugin offers {format!r}, which is no Format with a `name`")
+        # A user's own formats are asked first, and tables, which much looks like, last.
+        by_name: dict[str, Format] = {}
+        offered.reverse()
+        for format in sorted(offered, key=lambda format: format.joins):
+            by_name.setdefault(format.name, format)
+        return by_name
+
+    def identify(self, source: Source, name: str | None) -> Problem | Format:
+        """The problem in a native file, or else the format that reads the file."""
+        if name is not None:
+            if name not in self._by_name:
+                raise unknown("format", name, self._by_name)
+            return self._by_name[name]
+        if not source.text.strip():
+            raise source.error("the file is empty")
+        failure = None
+        if _may_be_native(source):
+            try:
+                return problem_from_data(_native_data(source))
+            except InputError as error:
+                failure = error.in_file(source.path)
+        for format in self._by_name.values():
+            with _naming(source), Blame(format):
+                if format.unavailable() is None and format.recognises(source):
+                    return format
+        known = ", ".join(sorted(self._by_name))
+        cause = f"not an instance in JSON or YAML, nor in any other known format ({known})"
+        raise failure or source.error(cause)
+
+
+@contextmanager
+def _naming(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(source.path) from None
 
 
 def _may_be_native(source: Source) -> bool:
