@@ -58,7 +58,7 @@ def test_a_result_of_another_instance_is_refused(run, crossing, fleet, command):
         ("view P R --explain", "leave this result out"),
         ("view P --trace problem.json", "problem.json: line 1: this is not a trace"),
         ("view FLEET --trace TRACE", "trace.jsonl: line 3: the trace does not fit"),
-        ("view P -o problem.json", "problem.json: the output would replace this input"),
+        ("view P -o problem.json", "problem.json: would overwrite an input"),
         ("view P -o none/a.html", "there is no folder"),
         ("plot P HUGE --kind bounds", "a number beyond 1e100 cannot be drawn"),
         ("plot P -o a.jpg", "a.jpg: the name must end in .png, .svg or .pdf"),

@@ -57,11 +57,12 @@ def command(
     from matplotlib import pyplot
 
     from cfps import plotting
+    from cfps.files import require_safe_outputs
     from cfps.plotting._saving import require_picture_suffix, save_figure
-    from cfps.viz.subject import explained, load_checked, require_output
+    from cfps.viz.subject import explained, load_checked
 
     require_picture_suffix(output)
-    require_output(output, [instance, result])
+    require_safe_outputs([instance, result], [output])
     problem = cfps.load(instance)
     answer = load_checked(problem, result)
     pyplot.switch_backend("agg")  # no window, and no need of a screen

@@ -40,13 +40,13 @@ def command(
     time_limit: ExplainLimit = 30,
 ) -> None:
     """Write a page that shows the plant and replays a schedule or a search. It works offline."""
-    from cfps.files import write_atomically
+    from cfps.files import require_safe_outputs, write_atomically
     from cfps.formats.trace import read_trace
     from cfps.viz.page import page
     from cfps.viz.steps import steps
-    from cfps.viz.subject import explained, load_checked, require_output
+    from cfps.viz.subject import explained, load_checked
 
-    require_output(output, [instance, result, trace])
+    require_safe_outputs([instance, result, trace], [output])
     problem = cfps.load(instance)
     answer = load_checked(problem, result)
     try:

@@ -2,29 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cfps
 from cfps.errors import InputError
-from cfps.files import require_writable
 from cfps.problem.data import Problem
 from cfps.problem.result import Result, Status
 from cfps.viz.tracks import require_valid
 
 if TYPE_CHECKING:
     from cfps.explanation import Explanation
-
-
-def require_output(output: Path, inputs: Iterable[Path | None]) -> None:
-    """Refuse an output that cannot be written, or that would replace an input."""
-    require_writable(output)
-    for path in filter(None, inputs):
-        if path.is_file() and output.is_file() and os.path.samefile(path, output):
-            raise InputError("the output would replace this input", file=str(path))
 
 
 def load_checked(problem: Problem, path: Path | None) -> Result | None:
