@@ -8,6 +8,7 @@ Science, 2020).
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import product
 from random import Random
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from cfps.search.fleet.days import Agenda, Days
 _MOST_REMOVED = 10
 _BLINK = 0.03
 _SWAP_DRAWS = 20
+_BLOCKS_COMPARED = 150
 _MOVES_A_COOLING_PER_JOB = 50
 
 
@@ -33,9 +35,9 @@ class Draft(NamedTuple):
 class Annealer:
     """Each `move` may change `draft`. It cools and reheats for ever."""
 
-    def __init__(self, fleet: Fleet, random: Random, deadline: Deadline) -> None:
+    def __init__(self, fleet: Fleet, days: Days, random: Random, deadline: Deadline) -> None:
         self._fleet, self._random, self._deadline = fleet, random, deadline
-        self.days = Days(fleet)
+        self._days = days
         jobs = range(len(fleet.jobs))
         self._absences = [1 for _ in jobs]
         self._moves = 0
@@ -45,9 +47,9 @@ class Annealer:
     def move(self, *, cold: bool) -> None:
         """Try one change, and keep it if it is not much worse; if `cold`, only if it is better."""
         random = self._random
-        old = self.draft = self.draft._replace(cost=self._cost(self.draft.agendas))  # tolls change
+        old = self.draft = self._drafted(self.draft.agendas, self.draft.left_out)  # tolls change
         removed = self._victims()
-        blocks = self.days.blocks
+        blocks = self._days.blocks
         agendas = [tuple(b for b in own if blocks[b].job not in removed) for own in old.agendas]
         if random.random() < 0.5:
             self._swap_tails(agendas)
@@ -57,7 +59,7 @@ class Annealer:
             waiting.sort(key=lambda job: -self._absences[job])
         noise = self._heat * random.choice((0, 1, 8) if old.left_out else (0, 0, 1))
         left_out = tuple(job for job in waiting if not self._insert(job, agendas, noise))
-        new = Draft(tuple(agendas), left_out, self._cost(agendas))
+        new = self._drafted(agendas, left_out)
         self._moves += 1
         cycle = _MOVES_A_COOLING_PER_JOB * len(self._absences)
         warmth = random.expovariate(1) * 0.03 ** (self._moves % cycle / cycle)
@@ -65,7 +67,10 @@ class Annealer:
         missed, missed_before = (sum(self._absences[j] for j in d.left_out) for d in (new, old))
         if old.left_out or cold:
             tolerated = new.cost if old.left_out else old.cost - 1
-        if len(left_out) < len(old.left_out) or (missed, new.cost) <= (missed_before, tolerated):
+        if len(new.left_out) < len(old.left_out) or (missed, new.cost) <= (
+            missed_before,
+            tolerated,
+        ):
             self.draft = new
         for job in self.draft.left_out:
             self._absences[job] += 1
@@ -73,11 +78,18 @@ class Annealer:
     def plan(self, draft: Draft) -> Plan:
         """The routes of a draft."""
         days = zip(self._fleet.kind_of, draft.agendas, strict=True)
-        return tuple(Day(v, self.days.tours(*day)) for v, day in enumerate(days) if day[1])
+        return tuple(Day(v, self._days.tours(*day)) for v, day in enumerate(days) if day[1])
 
-    def _cost(self, agendas: Iterable[Agenda]) -> int:
-        costs = map(self.days.cost, self._fleet.kind_of, agendas)
-        return sum(cost or 0 for cost in costs)
+    def _drafted(self, agendas: Iterable[Agenda], left_out: tuple[int, ...]) -> Draft:
+        """An agenda may lose its cost, as when a link is closed. Its jobs are then out."""
+        kept, total = [], 0
+        for kind, agenda in zip(self._fleet.kind_of, agendas, strict=True):
+            cost = self._days.cost(kind, agenda)
+            if cost is None:
+                left_out += tuple(self._days.blocks[block].job for block in agenda)
+            kept.append(() if cost is None else agenda)
+            total += cost or 0
+        return Draft(tuple(kept), left_out, total)
 
     def _victims(self) -> set[int]:
         """Jobs at random, or near one job in time or in space, or runs from a few agendas."""
@@ -92,7 +104,7 @@ class Annealer:
             for agenda in random.sample(draft.agendas, min(len(draft.agendas), 3)):
                 cut = random.randint(0, len(agenda))
                 run = agenda[cut:][:count] if random.random() < 0.5 else agenda[:cut][-count:]
-                victims.update(self.days.blocks[b].job for b in run)
+                victims.update(self._days.blocks[b].job for b in run)
             return victims
         centre = fleet.jobs[random.choice(draft.left_out or jobs)].heads[0]
 
@@ -106,7 +118,7 @@ class Annealer:
 
     def _swap_tails(self, agendas: list[Agenda]) -> None:
         """Let two vehicles trade the rest of their days, if a few draws find two that can."""
-        random, days, kind_of = self._random, self.days, self._fleet.kind_of
+        random, days, kind_of = self._random, self._days, self._fleet.kind_of
         for _ in range(_SWAP_DRAWS if len(agendas) > 1 else 0):
             u, v = random.sample(range(len(agendas)), 2)
             mine, theirs = agendas[u], agendas[v]
@@ -117,25 +129,25 @@ class Annealer:
                 return
 
     def _insert(self, job: int, agendas: list[Agenda], noise: int) -> bool:
-        days, random = self.days, self._random.random
-        best: tuple[int, float, int, Agenda] | None = None
+        """In long agendas, work out the true cost only for the places that look cheapest."""
+        days, random = self._days, self._random.random
+        places = []
         for kind in self._fleet.jobs[job].round_trip:
-            for vehicle in kind.vehicles:
-                self._deadline.check()
-                agenda = agendas[vehicle]
-                before = days.cost(kind, agenda) or 0
-                for block in days.blocks_of[job]:
-                    for position in range(len(agenda) + 1):
-                        if position and not days.can_precede(agenda[position - 1], block):
-                            break
-                        if position < len(agenda) and not days.can_precede(block, agenda[position]):
-                            continue
-                        longer = (*agenda[:position], block, *agenda[position:])
-                        cost = days.cost(kind, longer)
-                        if cost is not None and random() > _BLINK:
-                            blur = noise * int(random() * 1024) // 1024
-                            option = cost - before + blur, random(), vehicle, longer
-                            best = min(best or option, option)
-        if best:
-            agendas[best[2]] = best[3]
-        return best is not None
+            for vehicle, block in product(kind.vehicles, days.blocks_of[job]):
+                for position, estimate in days.openings(kind, agendas[vehicle], block):
+                    blur = noise * int(random() * 1024) // 1024
+                    places.append((estimate + blur, random(), blur, vehicle, position, block))
+        options: list[tuple[int, float, int, Agenda]] = []
+        for _, luck, blur, vehicle, position, block in sorted(places):
+            self._deadline.check()
+            kind, agenda = self._fleet.kind_of[vehicle], agendas[vehicle]
+            longer = (*agenda[:position], block, *agenda[position:])
+            if random() > _BLINK and (cost := days.cost(kind, longer)) is not None:
+                rise = cost - (days.cost(kind, agenda) or 0)
+                options.append((rise + blur, luck, vehicle, longer))
+                if sum(len(option[-1]) for option in options) > _BLOCKS_COMPARED:
+                    break
+        if options:
+            *_, vehicle, longer = min(options)
+            agendas[vehicle] = longer
+        return bool(options)

@@ -1,15 +1,17 @@
-"""The best way for one vehicle to do some jobs in a given order, on an empty plant."""
+"""A good way for one vehicle to do some jobs in a given order, on an empty plant."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 from cfps.models.fleet import Fleet, Kind, Order, Span, Work
-from cfps.models.plans import Link, Tour
+from cfps.models.plans import Link, Tour, link_length
 
 _ORDERS_A_JOB = 6
+_LABELS_KEPT = 5
 _MOST_REMEMBERED = 200_000
 
 Agenda = tuple[int, ...]
@@ -35,10 +37,13 @@ class _Label(NamedTuple):
 
 
 class Days:
-    """An agenda lists blocks by position. Its cost is its distance plus the tolls on its links."""
+    """An agenda lists blocks by position. Its cost is its distance plus the tolls on its links.
 
-    def __init__(self, fleet: Fleet) -> None:
-        self._fleet = fleet
+    A link whose toll has reached `prohibitive` is closed.
+    """
+
+    def __init__(self, fleet: Fleet, prohibitive: int) -> None:
+        self._fleet, self._prohibitive = fleet, prohibitive
         self.blocks: list[Block] = []
         self.blocks_of: list[range] = []
         for j, job in enumerate(fleet.jobs):
@@ -49,7 +54,8 @@ class Days:
                 first, last = fleet.tasks[order[0]].node, fleet.tasks[order[-1]].node
                 self.blocks.append(Block(j, order, first, last, span))
             self.blocks_of.append(range(start, len(self.blocks)))
-        self._tolls: Counter[tuple[int | str, int | str]] = Counter()
+        self._tolls: Counter[Link] = Counter()
+        self._fares: dict[Link, int | None] = {}
         self._idling = 0
         self._labels: dict[tuple[Kind, Agenda], list[_Label]] = {}
         self._best: dict[tuple[Kind, Agenda], _Label | None] = {}
@@ -72,13 +78,27 @@ class Days:
             self._tolls = +Counter({link: toll * 7 // 8 for link, toll in self._tolls.items()})
             self._forget()
 
-    def can_precede(self, a: int, b: int) -> bool:
-        """Whether the windows let one vehicle do block `a` and later block `b`."""
-        first, second = self.blocks[a], self.blocks[b]
-        return first.span.ready + self._fleet.way(first.last, second.first) <= second.span.latest
+    def openings(self, kind: Kind, agenda: Agenda, block: int) -> Iterator[tuple[int, int]]:
+        """The positions that the windows leave for a block, each with a guess at the extra cost."""
+        way, depot, new = self._fleet.way, kind.depot, self.blocks[block]
+        label = self._finished(kind, agenda)
+        ends = (*label.breaks, len(agenda)) if label else ()
+        source = depot
+        for position in range(len(agenda) + 1):
+            following = self.blocks[agenda[position]] if position < len(agenda) else None
+            if not following or self._can_precede(new, following):
+                target = following.first if following else depot
+                gaps = (
+                    ((source, depot), (depot, target)) if position in ends else ((source, target),)
+                )
+                detours = (way(a, new.first) + way(new.last, b) - way(a, b) for a, b in gaps)
+                yield position, min(detours) + new.span.distance
+            if not following or not self._can_precede(following, new):
+                return
+            source = following.last
 
     def cost(self, kind: Kind, agenda: Agenda) -> int | None:
-        """None if no returns to the depot make the agenda possible."""
+        """None if no returns to the depot were found that make the agenda possible."""
         label = self._finished(kind, agenda)
         return label.cost if label else None
 
@@ -93,7 +113,20 @@ class Days:
             for route in routes
         )
 
+    def _can_precede(self, first: Block, second: Block) -> bool:
+        return first.span.ready + self._fleet.way(first.last, second.first) <= second.span.latest
+
+    def _fare(self, origin: int | str, destination: int | str) -> int | None:
+        """A link's length with its toll; None if it is closed."""
+        link = Link(origin, destination)
+        if link not in self._fares:
+            toll = self._tolls[link]
+            closed = toll >= self._prohibitive
+            self._fares[link] = None if closed else link_length(self._fleet, link) + toll
+        return self._fares[link]
+
     def _forget(self) -> None:
+        self._fares.clear()
         self._labels.clear()
         self._best.clear()
 
@@ -104,14 +137,14 @@ class Days:
             if len(self._labels) > _MOST_REMEMBERED:
                 self._forget()
             labels, block = self._reach(kind, agenda), self.blocks[agenda[-1]]
-            home = self._fleet.way(block.last, kind.depot)
-            home += self._tolls[block.order[-1], kind.depot]
-            best = labels[0]._replace(cost=labels[0].cost + home) if labels else None
+            home, best = self._fare(block.order[-1], kind.depot), None
+            if labels and home is not None:
+                best = labels[0]._replace(cost=labels[0].cost + home)
             self._best[kind, agenda] = best
         return self._best[kind, agenda]
 
     def _reach(self, kind: Kind, agenda: Agenda) -> list[_Label]:
-        """The labels that no other beats in cost, time and battery, cheapest first."""
+        """A few labels that no other beats in cost, time and battery, cheapest first."""
         done = len(agenda)
         while done and (kind, agenda[:done]) not in self._labels:
             done -= 1
@@ -125,25 +158,28 @@ class Days:
     def _extend(
         self, kind: Kind, labels: list[_Label], agenda: Agenda, position: int
     ) -> list[_Label]:
-        way, tolls, depot = self._fleet.way, self._tolls, kind.depot
+        way, depot = self._fleet.way, kind.depot
         job, order, first, last, span = self.blocks[agenda[position]]
         if kind not in self._fleet.jobs[job].round_trip:
             return []
-        out, out_toll = way(depot, first), tolls[depot, order[0]]
+        out, out_fare = way(depot, first), self._fare(depot, order[0])
         arrivals: list[tuple[int, int, int, tuple[int, ...]]] = []
         if position:
             before = self.blocks[agenda[position - 1]]
             gap, back = way(before.last, first), way(before.last, depot)
-            direct = gap + tolls[before.order[-1], order[0]]
+            direct, back_fare = (self._fare(before.order[-1], end) for end in (order[0], depot))
             idle = span.ready - span.duration - gap - before.span.latest - before.span.duration
-            direct += max(0, idle) * self._idling // 100
-            by_depot = back + tolls[before.order[-1], depot] + out + out_toll
+            idling = max(0, idle) * self._idling // 100
             for cost, clock, driven, breaks in labels:
-                arrivals.append((cost + direct, clock + gap, driven + gap, breaks))
-                recharged = clock + back + kind.recharge(driven + back)
-                arrivals.append((cost + by_depot, recharged + out, out, (*breaks, position)))
-        else:
-            arrivals.append((out + out_toll, out, out, (0,)))
+                if direct is not None:
+                    arrivals.append((cost + direct + idling, clock + gap, driven + gap, breaks))
+                if back_fare is not None and out_fare is not None:
+                    arrival = clock + back + kind.recharge(driven + back) + out
+                    arrivals.append(
+                        (cost + back_fare + out_fare, arrival, out, (*breaks, position))
+                    )
+        elif out_fare is not None:
+            arrivals.append((out_fare, out, out, (0,)))
         home, horizon = way(last, depot), self._fleet.horizon
         drains = kind.charge_rate is not None or kind.range < horizon
         kept: list[_Label] = []
@@ -153,6 +189,9 @@ class Days:
                 continue
             if not any(k.clock <= end and (k.driven <= total or not drains) for k in kept):
                 kept.append(_Label(cost + span.distance, end, total, breaks))
+        if len(kept) > _LABELS_KEPT:
+            hardy = min(kept, key=attrgetter("clock")), min(kept, key=attrgetter("driven"))
+            return list(dict.fromkeys([*kept[: _LABELS_KEPT - 2], *hardy]))
         return kept
 
 

@@ -11,12 +11,15 @@ from cfps.models.fleet import Fleet
 from cfps.models.plans import Plan, shortest, tours_of
 from cfps.models.traffic import Leg
 from cfps.search.fleet.annealer import Annealer
+from cfps.search.fleet.days import Days
 from cfps.search.fleet.trial import Trial
 from cfps.search.run import Run
 
 _PATIENCE = 30
 """How often a leg may be planned again before its plan is given up, at first."""
 _IDLING_PERCENT_A_FAILURE = 3
+_PROHIBITIVE_EDGES = 16
+"""The toll that closes a link, in edges of mean length: that of a third failure."""
 
 
 class Scout:
@@ -24,13 +27,14 @@ class Scout:
 
     def __init__(self, run: Run, fleet: Fleet) -> None:
         self._run, self._fleet = run, fleet
+        lengths = run.network.length.values()
+        self._edge = sum(lengths) // max(1, len(lengths)) + 1
         with run.meter.phase("heuristics"):
-            self._annealer = Annealer(fleet, run.random, run.deadline)
+            self._days = Days(fleet, _PROHIBITIVE_EDGES * self._edge)
+            self._annealer = Annealer(fleet, self._days, run.random, run.deadline)
         self._tried: set[Plan] = set()
         self._fruitless = self._failures = 0
         self._unplaced = len(fleet.jobs)
-        lengths = run.network.length.values()
-        self._edge = sum(lengths) // max(1, len(lengths)) + 1
 
     @property
     def stale(self) -> bool:
@@ -47,8 +51,8 @@ class Scout:
             plan = self._candidate()
         if plan:
             self._try(plan)
-        elif not self._annealer.draft.left_out:
-            self._annealer.days.relent()
+        elif not self._annealer.draft.left_out or self._fruitless % 8 == 7:
+            self._days.relent()
         self._fruitless = self._fruitless + 1 if run.upper_bound == best else 0
 
     def _candidate(self) -> Plan | None:
@@ -63,6 +67,8 @@ class Scout:
                 plan = annealer.plan(draft)
                 if plan not in self._tried and run.improves(shortest(self._fleet, tours_of(plan))):
                     found = draft.cost, plan
+            if found and not self._tried:  # a first schedule is worth more than a short one
+                break
         return found[1] if found else None
 
     def _try(self, plan: Plan) -> None:
@@ -74,24 +80,28 @@ class Scout:
             if run.upper_bound == best and max(trial.trouble.values(), default=0) > patience:
                 break
         worst = max(trial.trouble.values(), default=0)
-        if run.upper_bound == best and 3 * worst > patience:
-            self._avoid(trial, [leg for leg, count in trial.trouble.items() if 3 * count >= worst])
+        troubled = [leg for leg, count in trial.trouble.items() if 2 * count > worst]
+        if run.upper_bound == best and troubled and (best is None or 3 * worst > patience):
+            self._avoid(trial, troubled)
         elif run.upper_bound == best:  # its detours are too long, or the heuristics do not say
-            trial.advance(1 if best else 2 + self._failures)
-            cuts = trial.proof.cuts if run.upper_bound == best else ()
-            self._levy(trial, (use.legs[0] for cut in cuts for use in cut.uses), self._edge // 4)
+            trial.advance(2 + self._failures if best is None else 1)
+            if run.upper_bound == best:
+                named = [use.legs[0] for cut in trial.proof.cuts for use in cut.uses]
+                self._levy(trial, named or troubled, self._edge // 4)
         trial.proof.close()
         if run.upper_bound is None:
             self._failures += 1
-            self._annealer.days.charge_idling(_IDLING_PERCENT_A_FAILURE)
+            self._days.charge_idling(_IDLING_PERCENT_A_FAILURE)
 
     def _avoid(self, trial: Trial, legs: list[Leg]) -> None:
-        """A leg within a job cannot be avoided, but what comes before and after it can."""
-        routes = trial.proof.traffic.routes
-        beside = (
-            n for leg in legs for n in routes[leg.route][max(0, leg.index - 1) : leg.index + 2]
-        )
-        self._levy(trial, (leg for leg in beside if leg not in legs), self._edge)
+        """A leg within a job cannot be avoided, but its neighbours and a tight range can."""
+        around: list[Leg] = []
+        for leg in legs:
+            around += trial.proof.traffic.routes[leg.route][max(0, leg.index - 1) : leg.index + 2]
+            spare = leg.trip.spare_range if leg.trip else None
+            if leg.trip and spare is not None and spare < 2 * self._edge:
+                around += leg.trip.legs[1:-1]
+        self._levy(trial, (leg for leg in around if leg not in legs), self._edge)
         self._levy(trial, legs, 4 * self._edge)
 
     def _levy(self, trial: Trial, legs: Iterable[Leg], toll: int) -> None:
@@ -101,4 +111,4 @@ class Scout:
             for day in trial.plan
         }
         dearer = dict.fromkeys(links[leg.route][leg.index] for leg in legs)
-        self._annealer.days.levy(dearer, max(1, toll))
+        self._days.levy(dearer, max(1, toll))
