@@ -1,4 +1,4 @@
-from cfps.cli import main
+from cfps.cli import run
 
 if __name__ == "__main__":
-    main()
+    run()

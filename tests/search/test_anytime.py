@@ -173,3 +173,13 @@ def test_a_search_leaves_nothing_behind():
 
     assert census() == census()
     assert gc.get_threshold() == thresholds
+
+
+def test_rc2_stops_between_short_calls():
+    with Session() as session:
+        solver = Registry().get(Backend, "pysat").optimizer(session)
+        solver.add(paid := session.manager.flag("p"))
+        solver.add_cost(paid, 1)
+        session.deadline.cancelled = True
+        assert solver.minimize() is Verdict.UNKNOWN
+        solver.close()

@@ -78,3 +78,48 @@ def test_the_backend_takes_over_when_the_screen_gives_up(monkeypatch):
     monkeypatch.setattr(TemporalNetwork, "settle", give_up)
     result = cfps.solve(problem, heuristics=())
     assert (result.status, result.distance) == ("optimal", expected.distance)
+
+
+def unit_grid(size):
+    builder = cfps.Builder()
+    for x, y in product(range(size), repeat=2):
+        builder.node(f"{x},{y}")
+        for before in [f"{x - 1},{y}"] * bool(x) + [f"{x},{y - 1}"] * bool(y):
+            builder.edge(before, f"{x},{y}", 1)
+    return builder
+
+
+@pytest.mark.parametrize("backend", ["pysat", "z3"])
+def test_a_detour_too_long_for_the_ladder_is_charged_by_its_edges(backend):
+    builder = unit_grid(8)
+    builder.node("s")
+    builder.edge("s", "0,0", 1)
+    builder.edge("s", "0,7", 300)
+    builder.edge("s", "3,0", 297)
+    builder.route("leaving", [cfps.Stop("s", (0, 0)), "7,7"])
+    builder.route("next", [cfps.Stop("s", (10, 10))])
+    builder.route("parked", [cfps.Stop("0,0", (0, 0), 50)])
+    result = cfps.solve(builder.build(), backend=backend, heuristics=())
+    assert (result.status, result.distance) == ("optimal", 307)
+
+
+def test_ticks_beyond_the_range_of_a_float():
+    builder, primes = cfps.Builder(), [n for n in range(2, 900) if all(n % d for d in range(2, n))]
+    for number, prime in enumerate(primes):
+        builder.node(number)
+        if number:
+            builder.edge(number - 1, number, Fraction(1, prime))
+    builder.route("there", [0, len(primes) - 1])
+    builder.route("back", [len(primes) - 1, 0])
+    result = cfps.solve(builder.build())
+    assert result.distance == 2 * sum(Fraction(1, prime) for prime in primes[1:])
+    assert result.distance.denominator > 10**320
+
+
+def test_cvc5_gives_the_same_answer_from_a_process_of_its_own(monkeypatch):
+    problem = cfps.generate("grid", size=5, vehicles=6, stops=2, seed=1)
+    expected = cfps.solve(problem)
+    monkeypatch.setattr("cfps_backends.cvc5.solver._NODES_IN_PROCESS", 30)
+    result = cfps.solve(problem, backend="cvc5", heuristics=())
+    assert (result.status, result.distance) == ("optimal", expected.distance)
+    assert result.stats.cuts > 0

@@ -13,12 +13,16 @@ from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from pysmt import operators as op
 
-from cfps.plugin import Session, Solver, Verdict
+from cfps.plugin import Deadline, Session, Solver, Verdict
 
 if TYPE_CHECKING:
     from pysmt.fnode import FNode
 
 _PAIRWISE_UP_TO = 6
+_SMALL_CORE, _SMALL_UNEVEN_CORE = 12, 3
+_FEW_WEIGHTS = 9
+_STRATUM = 2
+_CONFLICTS_A_TEST = 100
 
 
 class _Interrupted(Exception):
@@ -26,14 +30,55 @@ class _Interrupted(Exception):
 
 
 class _RC2(RC2):  # type: ignore[misc]
+    core: list[int]
+
+    def __init__(self, engine: str, deadline: Deadline) -> None:
+        super().__init__(WCNF(), solver=engine, incr=engine.startswith("glucose"))
+        self._deadline, self._floor, self._uneven = deadline, 0, False
+
     def _map_extlit(self, literal: int) -> int:
         return literal  # our variables come from its own pool
 
     def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> bool:
         answer: bool | None = self.oracle.solve_limited(list(assumptions), expect_interrupt=True)
-        if answer is None:
+        # Glucose looks at its interrupt only when it restarts, so short calls still end well.
+        if answer is None or self._deadline.expired:
             raise _Interrupted
         return answer
+
+    def active_assumps(self) -> list[int]:
+        return [literal for literal in self.sels + self.sums if self.wght[literal] >= self._floor]
+
+    def minimize(self) -> bool:
+        """Heavy costs first, so that light ones do not split them into crumbs.
+
+        `RC2Stratified` does that too, but hardens clauses in ways that later cuts make wrong.
+        """
+        self._uneven = len(set(self.wght.values())) > _FEW_WEIGHTS
+        self._floor = max(self.wght.values()) // _STRATUM if self._uneven else 0
+        while self.compute_():
+            lighter = [weight for weight in self.wght.values() if weight < self._floor]
+            if not lighter:
+                return True
+            self._floor = max(lighter) // _STRATUM
+        return False
+
+    def minimize_core(self) -> None:
+        """Shrink a large core, light literals first. Small ones are not worth the calls."""
+        if len(self.core) <= (_SMALL_UNEVEN_CORE if self._uneven else _SMALL_CORE):
+            return
+        needed: list[int] = []
+        untested = sorted(self.core, key=self.wght.get, reverse=True)
+        while untested and not self._deadline.expired:
+            candidate = untested.pop()
+            self.oracle.conf_budget(_CONFLICTS_A_TEST)
+            if self.oracle.solve_limited(needed + untested, expect_interrupt=True) is False:
+                kept = set(self.oracle.get_core() or ())
+                untested = [literal for literal in untested if literal in kept]
+            else:
+                needed.append(candidate)
+        self.oracle.conf_budget(-1)
+        self.core = needed + untested
 
 
 class PySatSolver(Solver):
@@ -42,7 +87,7 @@ class PySatSolver(Solver):
     def __init__(self, session: Session, engine: str, encoding: str) -> None:
         self._engine, self._encoding = engine, getattr(EncType, encoding)
         self._deadline = session.deadline
-        self._rc2 = _RC2(WCNF(), solver=engine, incr=engine.startswith("glucose"))
+        self._rc2 = _RC2(engine, session.deadline)
         self._exits = ExitStack()
         self._exits.callback(self._rc2.delete)
         self._exits.enter_context(session.deadline.interrupting(self._rc2.oracle.interrupt))
@@ -79,7 +124,7 @@ class PySatSolver(Solver):
     def minimize(self) -> Verdict:
         self._model = None
         try:
-            return Verdict.SAT if self._rc2.compute_() else Verdict.UNSAT
+            return Verdict.SAT if self._rc2.minimize() else Verdict.UNSAT
         except _Interrupted:
             return Verdict.UNKNOWN
 

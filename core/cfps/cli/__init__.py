@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
+import io
 import os
 import sys
 import warnings
@@ -45,6 +48,12 @@ def _root(
     """
 
 
+def run() -> None:
+    """The program. It skips the garbage collection at exit, which takes long after a search."""
+    atexit.register(gc.freeze)
+    main()
+
+
 def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
@@ -55,6 +64,8 @@ def main(arguments: list[str] | None = None) -> None:
     words = [word for word in given if word != "--debug"]
     # Loading only the subcommand that runs keeps the start short.
     names = (words[0],) if words and words[0] in COMMANDS else COMMANDS
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of an id
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -5,13 +5,13 @@ total detour of about 100. Charging the rungs gives cores of one literal a leg.
 
 "The path has lost k steps by node n" is passed along the used edges. These states are encoded in
 order of k, on demand. A path that loses more than is encoded is charged the top rung, too little,
-so the model stays a relaxation.
+so the model stays a relaxation. A detour too long for a ladder is charged by its edges after all.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import gcd
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     Exits = Sequence[tuple[str, FNode, int]]
 
 _STEPS_AN_EDGE = 8
+_MOST_STATES_A_NODE, _SPARE_STATES = 10, 1000
 
 
 def step_size(network: Network) -> int:
@@ -52,17 +53,38 @@ class DetourLadder:
         self._lost[source][0] = manager.TRUE()
         self._waiting: dict[int, list[str]] = {0: [source]}
         self._rungs: dict[int, FNode] = {}
-        self.top = 0
+        self.top = self._state_count = 0
 
     @property
     def complete(self) -> bool:
         """Whether every possible detour is encoded."""
         return not self._waiting
 
+    @property
+    def overgrown(self) -> bool:
+        """Whether further rungs would cost more than they save."""
+        return self._state_count > _MOST_STATES_A_NODE * len(self._lost) + _SPARE_STATES
+
+    def hand_over(self, moves: Iterable[tuple[FNode, int]]) -> None:
+        """From the top rung on, charge each of the leg's edges the steps that it loses.
+
+        Below the top rung a path is then charged that rung's cost as well. So every path pays its
+        detour plus the same constant.
+        """
+        m, solver, top = self._manager, self._solver, self._rungs[self.top]
+        below = m.flag("below")
+        solver.add(m.Or(top, below))
+        solver.add_cost(below, self.top * self._step)
+        for edge, steps in moves:
+            if steps:
+                beyond = m.flag("beyond")
+                solver.add(m.Or(m.Not(top), m.Not(edge), beyond))
+                solver.add_cost(beyond, steps * self._step)
+
     def extend(self, steps: int) -> None:
         """Encode every state of up to `steps` lost steps, and charge the first rung beyond."""
         m, add = self._manager, self._solver.add
-        while self._waiting and self.top <= steps:
+        while self._waiting and self.top <= steps and not self.overgrown:
             nodes = self._waiting[self.top]
             while nodes:
                 self._pass_on(nodes.pop())
@@ -94,6 +116,7 @@ class DetourLadder:
         m, states = self._manager, self._lost[node]
         if steps not in states:
             states[steps] = m.flag("lost")
+            self._state_count += 1
             self._waiting.setdefault(steps, []).append(node)
             if steps:
                 if steps not in self._rungs:

@@ -82,7 +82,11 @@ class LegModel:
 
     def refine(self) -> None:
         """Encode longer detours."""
-        if self._ladder:
+        if self._ladder and self._ladder.overgrown and not self._ladder.complete:
+            self.grow()
+            self._ladder.hand_over(move[1:] for moves in self._exits.values() for move in moves)
+            self._ladder = None
+        elif self._ladder:
             self._ladder.extend(self._ladder.top * 5 // 4 + 1)
 
     def _require_flow(self, node: str) -> list[tuple[str, FNode, int]]:

@@ -18,8 +18,9 @@ from cfps.strategies import Heuristic
 
 _STEPS_A_LEG_AT_FIRST = 12
 _STEPS_A_LEG_BEFORE_A_LONG_CHECK = 30
+_STEPS_A_LEG_BEFORE_A_HARD_PROOF = 3
 _STEPS_A_CUT = 10
-_CUTS_OF_A_HARD_PROOF = 600
+_CUTS_OF_A_HARD_PROOF, _LEGS_OF_A_HARD_PROOF = 600, 500
 
 
 class PathSearch:
@@ -70,13 +71,14 @@ class PathSearch:
             self._offer(self.proof.timetable, "capacity model")
 
     def _turn(self) -> int:
-        """The heuristics' steps. Few cuts mean an easy proof, which they would only hold up."""
+        """The heuristics' steps. Few legs and cuts mean an easy proof, which they would hold up."""
         cuts, legs = len(self.proof.cuts), len(self.traffic.legs)
         new_cuts, self._cuts_seen = cuts - self._cuts_seen, cuts
         if self.proof.stalled:
             return _STEPS_A_LEG_BEFORE_A_LONG_CHECK * legs
-        share = 1 if self.best is None else min(1, cuts / _CUTS_OF_A_HARD_PROOF)
-        return math.ceil(_STEPS_A_CUT * new_cuts * share)
+        hardness = min(1, max(cuts / _CUTS_OF_A_HARD_PROOF, (legs / _LEGS_OF_A_HARD_PROOF) ** 2))
+        steps = _STEPS_A_CUT * new_cuts if cuts else _STEPS_A_LEG_BEFORE_A_HARD_PROOF * legs
+        return math.ceil(steps * (1 if self.best is None else hardness))
 
     def run_heuristics(self, steps: int, *, until_first: bool = False) -> None:
         """Give every heuristic this many steps."""

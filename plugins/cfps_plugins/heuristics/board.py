@@ -34,6 +34,9 @@ class Board:
         self.plans: dict[Leg, Plan] = {}
         self.blocks: defaultdict[object, list[Block]] = defaultdict(list)
         self.detour = 0
+        lengths = traffic.network.length.values()
+        # The unit of prices: ticks themselves may be too large for a float.
+        self.mean_edge = max(1, sum(lengths) // max(1, len(lengths)))
         self.before: dict[Leg, Leg] = {}
         self.after: dict[Leg, Leg] = {}
         for route, legs in traffic.routes.items():

@@ -32,7 +32,7 @@ class _Label(NamedTuple):
 
 
 class LegPlanner:
-    """One search. `price` gives what displacing a leg costs, in ticks of detour."""
+    """One search. `price` gives what displacing a leg costs, in mean edges of detour."""
 
     def __init__(self, board: Board, leg: Leg, price: Callable[[Leg], float]) -> None:
         self._board, self._leg, self._price = board, leg, price
@@ -54,7 +54,7 @@ class LegPlanner:
     def plan(self, budget: float, deadline: Deadline) -> tuple[Plan, Victims] | None:
         """The cheapest plan found within `budget`, and the legs that must make way for it."""
         leg, target = self._leg, self._leg.destination.node
-        to_target, latest = leg.to_target, self._latest
+        to_target, latest, mean_edge = leg.to_target, self._latest, self._board.mean_edge
         bits = {leg.origin.node: 1}
         settled: dict[tuple[str, int], int] = {}
         heap = sorted(self._starts())
@@ -80,7 +80,8 @@ class LegPlanner:
                 if left is None:
                     continue
                 lost = length + left - to_go
-                if cost + lost > budget or ready + length + left > latest:
+                spent = cost + lost / mean_edge
+                if spent > budget or ready + length + left > latest:
                     continue
                 bit = bits.setdefault(other, 1 << len(bits))
                 if (visited & bit and to_go) or detour + lost > self._most_detour:
@@ -92,7 +93,7 @@ class LegPlanner:
                 for price, reached, hit in moves:
                     serial += 1
                     fields = (other, detour + lost, hit, visited | bit, label)
-                    heappush(heap, _Label(cost + lost + price, left, reached, serial, *fields))
+                    heappush(heap, _Label(spent + price, left, reached, serial, *fields))
         return None
 
     def _starts(self) -> Iterator[_Label]:

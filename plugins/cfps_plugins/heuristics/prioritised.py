@@ -49,8 +49,6 @@ class Prioritised(Heuristic):
 class _Repair:
     def __init__(self, state: SearchState) -> None:
         self._state, self.board = state, Board(state.traffic)
-        lengths = state.traffic.network.length.values()
-        self._edge = max(1, sum(lengths) // max(1, len(lengths)))
         self._undo: dict[Leg, Plan | None] = {}
 
     def construct(self) -> Generator[None, None, bool]:
@@ -61,7 +59,7 @@ class _Repair:
         waiting = deque(self._state.traffic.legs)
 
         def price(victim: Leg) -> float:
-            return self._edge * (0.5 + displaced[victim]) * (0.5 + random())
+            return (0.5 + displaced[victim]) * (0.5 + random())
 
         while waiting:
             yield None
@@ -88,21 +86,21 @@ class _Repair:
         self._undo = {}
         self._lift(leg)
         moved: Counter[Leg] = Counter()
-        unit = own * random() * 0.7
+        unit = own / board.mean_edge * random() * 0.7
 
         def price(victim: Leg) -> float:
-            return (unit + self._edge * moved[victim]) * (0.5 + random()) + 0.01
+            return (unit + moved[victim]) * (0.5 + random()) + 0.002
 
         waiting = [leg]
         while waiting and moved.total() < _MOST_REPLANS_A_MOVE:
             yield None
             leg = waiting[0]
-            victims = self._plan(leg, price, limit - board.detour + unit + self._edge)
+            victims = self._plan(leg, price, (limit - board.detour) / board.mean_edge + unit + 1)
             if victims is None or board.detour > limit:
                 break
             moved[leg] += 1
             waiting = waiting[1:] + victims
-            unit = self._edge * random()
+            unit = random()
         if waiting:
             for leg, plan in self._undo.items():
                 board.put(leg, plan)
