@@ -49,7 +49,8 @@ def _root(
 
 
 def run() -> None:
-    """The program. It skips the garbage collection at exit, which takes long after a search."""
+    """The program. It collects garbage rarely, and not at exit, which is slow after a search."""
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     main()
 
