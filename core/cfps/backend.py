@@ -44,7 +44,7 @@ class Capability(StrEnum):
 
 
 class Session:
-    """What the solvers of one search share."""
+    """What the solvers of one search share: its `deadline`, its `seed`, and resources."""
 
     def __init__(self, deadline: Deadline | None = None, seed: int = 0) -> None:
         from cfps.logic.formulas import new_manager
@@ -84,30 +84,34 @@ class Solver(ABC):
 
     @abstractmethod
     def value(self, symbol: FNode) -> bool | int:
-        """After `SAT`: the symbol's value. One that no assertion mentions may have any."""
+        """After `SAT`: the symbol's value, as a Python `bool` or `int`. Any, if it is unused."""
 
     def core(self) -> Sequence[FNode]:
         """`CORES`. After `UNSAT`: assumptions that suffice for it, not necessarily minimal."""
-        raise NotImplementedError
+        raise self._lacks("core", Capability.CORES)
 
     def add_at_most(self, literals: Sequence[FNode], bound: int) -> None:
         """`CARDINALITY`. Assert that no more than `bound` of the literals hold."""
-        raise NotImplementedError
+        raise self._lacks("add_at_most", Capability.CARDINALITY)
 
     def add_cost(self, literal: FNode, weight: int) -> None:
         """`OPTIMIZATION`. Charge the positive `weight` whenever `literal` holds."""
-        raise NotImplementedError
+        raise self._lacks("add_cost", Capability.OPTIMIZATION)
 
     def minimize(self) -> Verdict:
         """`OPTIMIZATION`. Like `check` with no assumptions, but `SAT` means the least cost."""
-        raise NotImplementedError
+        raise self._lacks("minimize", Capability.OPTIMIZATION)
 
     def minimal_core(self, assumptions: Sequence[FNode]) -> Sequence[FNode] | None:
         """`MUS`. A minimal core of assumptions known to be `UNSAT`; None at the deadline."""
-        raise NotImplementedError
+        raise self._lacks("minimal_core", Capability.MUS)
 
     def close(self) -> None:  # noqa: B027 - optional
         """Release what the solver holds. Called once, however the search ends."""
+
+    def _lacks(self, method: str, capability: Capability) -> NotImplementedError:
+        needs = f"which Capability.{capability.name} needs"
+        return NotImplementedError(f"{type(self).__name__} lacks the method {method}, {needs}")
 
 
 class Backend(Plugin, ABC):
@@ -115,6 +119,7 @@ class Backend(Plugin, ABC):
 
     kind: ClassVar[str] = "backend"
     capabilities: frozenset[Capability] = frozenset()
+    """The set of each `Capability` that its solvers have."""
 
     @abstractmethod
     def solver(self, session: Session) -> Solver:

@@ -57,4 +57,5 @@ def cfps_observe(event: Mapping[str, Any]) -> None:
     """Receive each event of a search as it happens: the same objects that `--trace` writes.
 
     The search waits for the call, and other observers get the same object: do not change it.
+    Distances and bounds are `Fraction`s here.
     """

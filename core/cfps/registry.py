@@ -94,7 +94,12 @@ class Registry:
             return found[name]
         if name in self.broken:
             raise PluginError(f"plugin {name!r} {self.broken[name]}")
-        choices = f"{nearest(name, found)}; there are: {', '.join(found)}"
+        names = ", ".join(found)
+        for other, hook in HOOKS.items():
+            if any(plugin.name == name for _, plugin in self._collect(hook)):
+                kinds = f"it is a {other.kind}, not a {base.kind}"
+                raise InputError(f"unknown {base.kind} {name!r}: {kinds}; there are: {names}")
+        choices = f"{nearest(name, found)}; there are: {names}"
         if self.broken:
             choices += f". These plugins are broken, and may hold it: {', '.join(self.broken)}"
         raise InputError(f"unknown {base.kind} {name!r}{choices}")

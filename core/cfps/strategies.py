@@ -65,7 +65,7 @@ class Failure(Protocol):
         """Cores of uses. No paths that make all the uses of one have a schedule."""
 
     def conflict_cores(self) -> Sequence[Core]:
-        """Cores of constraints (5) to (7) on these paths, each relaxed until the rest can hold.
+        """Cores of conflicts between these paths, each relaxed until the rest can hold.
 
         The last is empty if the paths are too long for the windows by themselves.
         """
@@ -82,7 +82,7 @@ class Guidance(Plugin, ABC):
 
     @abstractmethod
     def cuts(self, failure: Failure) -> Iterable[Cut]:
-        """The cuts to add. If none excludes the failed paths, cfps adds (14)."""
+        """Return or yield cuts. If none excludes the failed paths, cfps forbids just those."""
 
 
 class SearchState(Protocol):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -86,6 +86,7 @@ def assemble(settings: Settings, registry: Registry) -> Toolkit:
     def choose(base: type[P], name: str) -> P:
         plugin = configured(registry.get(base, name))
         with Blame(plugin):
+            _require_clear_declarations(plugin)
             if reason := plugin.unavailable():
                 raise InputError(f"{plugin.kind} {name!r} is unavailable: {reason}")
         return plugin
@@ -133,6 +134,19 @@ def _available(plugin: Plugin) -> bool:
     except PluginError as error:
         warnings.warn(str(error), stacklevel=2)
         return False
+
+
+def _require_clear_declarations(plugin: Plugin) -> None:
+    """A misspelled capability would hand the work to another backend in silence."""
+    who = f"{plugin.kind} {plugin.name!r}"
+    if isinstance(plugin, Backend):
+        declared: object = plugin.capabilities
+        if not isinstance(declared, Collection) or any(c not in [*Capability] for c in declared):
+            known = ", ".join(f"Capability.{capability.name}" for capability in Capability)
+            raise PluginError(f"{who}: capabilities must be a set of {known}, not {declared!r:.80}")
+    if isinstance(plugin, Guidance) and plugin.keeps_solutions not in (True, False):
+        given = f"{plugin.keeps_solutions!r:.80}"
+        raise PluginError(f"{who}: keeps_solutions must be True or False, not {given}")
 
 
 def _has_clocks(backend: Backend) -> bool:

@@ -12,7 +12,10 @@ T = TypeVar("T")
 
 
 class Translator(ABC, Generic[T]):
-    """Call it on a formula to get the term. Each node is translated once."""
+    """Call it on a formula to get the term. Each node is translated once.
+
+    A subclass with an `__init__` of its own must call `super().__init__()`.
+    """
 
     def __init__(self) -> None:
         from pysmt import operators as op

@@ -182,6 +182,9 @@ class BackendSuite(Suite[Backend]):
         self._require(verdict is right, f"answers {verdict}, not {right}, for {question}")
         if models:
             model = bench.model()
+            for value in model.values():  # a solver's own term may compare equal to a number
+                wrong = f"gives a value of type {type(value).__name__}, not a Python bool or int"
+                self._require(isinstance(value, int), wrong)
             self._require(model in models, f"gives {model}, which is no model of {question}")
         elif Capability.CORES in self._subject.capabilities:
             self._check_core(bench, assumed, list(bench.solver.core()), minimal=False)
