@@ -22,7 +22,7 @@ class WheelBackend(Backend):
         return None if find_spec(self.module) else f"the package {self.distribution} is missing"
 
     def load(self) -> None:
-        import_module(f"{type(self).__module__}.solver")
+        import_module(f"{__package__}.{self.module}.solver")
 
     def version(self) -> str | None:
         return _version(self.distribution)

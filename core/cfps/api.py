@@ -74,6 +74,8 @@ def solve(
     objects: list[Plugin] = []
 
     def name_of(choice: str | Plugin | None) -> Any:
+        if isinstance(choice, type) and issubclass(choice, Plugin):
+            raise InputError(f"{choice.__name__} is a class: pass an object, {choice.__name__}()")
         if isinstance(choice, Plugin):
             objects.append(choice)
             return choice.name

@@ -183,3 +183,14 @@ def test_rc2_stops_between_short_calls():
         session.deadline.cancelled = True
         assert solver.minimize() is Verdict.UNKNOWN
         solver.close()
+
+
+def test_a_heuristic_that_yields_paths_is_told_what_a_timetable_is():
+    class Confused(Heuristic):
+        name = "confused"
+
+        def timetables(self, state):
+            yield state.paths
+
+    with pytest.raises(cfps.PluginError, match=r"heuristic 'confused' failed.*a timetable maps"):
+        cfps.solve(cfps.load(CROSSING), heuristics=[Confused()])

@@ -9,6 +9,8 @@ import pytest
 
 import cfps
 from cfps import Route, Stop
+from cfps.plugin import Cut, Guidance
+from cfps_backends.z3 import Z3
 from helpers import ROOT, run_cfps
 
 BYPASS = ROOT / "examples" / "bypass.json"
@@ -125,3 +127,18 @@ def test_the_output_does_not_depend_on_the_hash_seed(tmp_path):
         answers.append((answer, stats["iterations"], stats["cuts"], stats["core_checks"]))
     assert answers[0] == answers[1]
     assert answers[0][2] > 0
+
+
+def test_plugins_may_build_on_built_in_ones_and_give_a_single_cut():
+    class Mine(Z3):
+        name = "mine"
+
+    class Single(Guidance):
+        name, keeps_solutions = "single", True
+
+        def cuts(self, failure):
+            return Cut(failure.path_cores()[0].items)
+
+    assert cfps.solve(cfps.load(BYPASS), backend=Mine(), guidance=Single()).distance == 18
+    with pytest.raises(cfps.InputError, match=r"pass an object, Single\(\)"):
+        cfps.solve(cfps.load(BYPASS), guidance=Single)

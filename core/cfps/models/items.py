@@ -89,7 +89,7 @@ class Cut:
 
     @staticmethod
     def against(paths: Paths) -> Cut:
-        """(14): never exactly these paths again."""
+        """Never exactly these paths again: the paper's rule (14)."""
         return Cut(Item.use(leg, *edge) for leg, path in paths.items() for edge in pairwise(path))
 
     def excludes(self, paths: Paths) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 
 from cfps.extension import Blame
@@ -113,6 +113,8 @@ class PathSearch:
         self.trouble[leg] += 1
 
     def _offer(self, timetable: Timetable, source: str) -> None:
+        if not isinstance(timetable, Mapping) or timetable.keys() != self.traffic.routes.keys():
+            raise TypeError("a timetable maps the id of each route to its list of Stay objects")
         distance = self.traffic.distance(timetable)
         if self._run.improves(distance):
             self._run.offer(self._present(timetable), distance, source)

@@ -116,7 +116,8 @@ class PathProof:
             failure = _Failure(self, scheduler, chain([first], islice(extractors, _MORE_GROUPS)))
             try:
                 with Blame(guidance):
-                    cuts = [self._valid(cut) for cut in guidance.cuts(failure) or ()]
+                    answer = guidance.cuts(failure) or ()
+                    cuts = list(map(self._valid, [answer] if isinstance(answer, Cut) else answer))
                 self._run.deadline.check()
             except Stopped:
                 with suppress(Stopped):

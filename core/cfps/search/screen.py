@@ -22,7 +22,7 @@ _BACKJUMPS = 3000
 
 
 class Screen:
-    """Remembers who went first in each conflict, since most paths stay from one look to the next."""
+    """Remembers who went first in each conflict, since few paths change between two looks."""
 
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
@@ -30,7 +30,7 @@ class Screen:
         self.timing: Timing | None = None
 
     def suspects(self, tracks: Sequence[Track], conflicts: Sequence[Conflict]) -> Iterator[Group]:
-        """Groups that seem to have no schedule. Afterwards, `timing` is the earliest one if found."""
+        """Groups that seem to have no schedule. If one is found after all, it is in `timing`."""
         network = TemporalNetwork(len(tracks), self._deadline)
         tags = {track: 1 << number for number, track in enumerate(tracks)}
         times: dict[Track, dict[int, tuple[int, int]]] = {}

@@ -78,7 +78,7 @@ class _Lanes:
         to_beat = sum(self._opposed(leg, edge, driven, total) for edge, driven in self._moves(path))
         watched = frozenset[Path]().union(*banned)
         heap = [(0, leg.shortest, 0, start, watched & {start})] if to_beat else []
-        seen = set()
+        seen: set[tuple[str, int, frozenset[Path]]] = set()
         while heap and len(seen) < _MOST_EXPANSIONS_A_NODE * len(path):
             opposed, to_go, driven, way, places = heappop(heap)
             if not to_go and driven == total:
