@@ -71,7 +71,7 @@ def _paths(problem: Problem, route: ScheduledRoute, stops: tuple[Stop, ...]) -> 
         raise InputError("does not serve the stops of the instance, in order", place)
     if marks[0] != 0 or marks[-1] != len(visits) - 1:
         raise InputError("does not begin and end on a stop", place)
-    paths = []
+    paths: list[Path] = []
     for first, last in list(pairwise(marks)) or [(0, 0)]:
         path = tuple(visit.node for visit in visits[first : last + 1])
         path = path[:1] if path == path[:1] * 2 else path
