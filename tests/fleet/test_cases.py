@@ -8,6 +8,7 @@ import pytest
 
 import cfps
 from cfps import Job, Task, Vehicle
+from cfps.models.fleet import Fleet
 from fleet import brute_force
 from fleet.cases import blocked, errand, fleet, two_routes
 from helpers import ROOT, SHARED, needs_shared, run_cfps
@@ -144,6 +145,7 @@ def test_a_job_with_too_many_orders_to_list(heuristics):
     [
         ([], errand("j3", "a"), "needs a vehicle, and the fleet has none"),
         ([tug()], errand("j3", "a", needs="forklift"), "type 'forklift', and the fleet has none"),
+        ([tug()], Job("j3", (Task("t", "a"),), ()), "allows no type of vehicle"),
         ([tug()], errand("j3", "source"), "no road leads there from 'home'"),
         ([tug()], errand("j3", "sink"), "cannot reach its depot 'home' again"),
         ([tug()], errand("j3", "a", (0, 2)), "before 3, but its window closes at 2"),
@@ -180,6 +182,24 @@ def test_first_stops_with_a_schedule_and_a_bound():
 def test_no_time_is_no_verdict():
     result = cfps.solve(two_routes(14), time_limit=0)
     assert result.status == "unknown" and "time limit" in result.reason
+
+
+CHAIN = [Task(f"t{n}", "a", after=(f"t{n - 1}",) if n else ()) for n in range(30)]
+
+
+@pytest.mark.parametrize("tasks", [CHAIN, [Task(task.id, "a") for task in CHAIN]])
+def test_the_deadline_holds_while_pairs_of_tasks_are_weighed(tasks, monkeypatch):
+    can_follow, pairs = Fleet.can_follow, []
+
+    def cancelling(self, a, b, gap):
+        pairs.append((a, b))
+        self.deadline.cancelled = len(pairs) >= 100
+        return can_follow(self, a, b, gap)
+
+    monkeypatch.setattr(Fleet, "can_follow", cancelling)
+    with pytest.raises(cfps.Interrupted):
+        cfps.solve(fleet("home-a:1", [tug()], [Job("j", tasks)]), heuristics=())
+    assert len(pairs) == 100
 
 
 def test_ctrl_c_keeps_the_best_schedule():

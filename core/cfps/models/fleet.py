@@ -80,7 +80,7 @@ class Fleet:
     """Raises `Undoable` for a job that is beyond every vehicle."""
 
     def __init__(self, problem: Problem, network: Network, deadline: Deadline) -> None:
-        self.problem, self.network, self._deadline = problem, network, deadline
+        self.problem, self.network, self.deadline = problem, network, deadline
         self.horizon = (
             _ample_horizon(problem, network) if network.horizon is None else network.horizon
         )
@@ -122,10 +122,12 @@ class Fleet:
     def links(self) -> Iterator[tuple[int, int]]:
         """Every pair of tasks that a route might serve one right after the other."""
         for job in self.jobs:
-            yield from job.steps
+            for step in job.steps:
+                self.deadline.check()
+                yield step
         for first, second in permutations(self.jobs, 2):
-            self._deadline.check()
             for a in first.tails:
+                self.deadline.check()
                 yield from ((a, b) for b in second.heads if self._can_link(first, a, second, b))
 
     def _can_link(self, first: Work, a: int, second: Work, b: int) -> bool:
@@ -166,7 +168,7 @@ class Fleet:
         round_trip: dict[Kind, int] = {}
         doable: list[tuple[Order, str]] = []
         for kind in allowed:
-            self._deadline.check()
+            self.deadline.check()
             spans = ((probe, self.span(probe, kind.depot)) for probe in probes)
             fits = {probe: s.distance for probe, s in spans if s and s.distance <= kind.range}
             if fits and (listed or len(fits) == len(probes)):
@@ -181,18 +183,19 @@ class Fleet:
             steps = sorted({step for order in orders for step in pairwise(order)})
             return Work(tasks, orders, round_trip, heads, tails, steps)
         heads = [t for t in tasks if not self.tasks[t].after]
-        tails = [t for t in tasks if not any(t in self.tasks[other].after for other in tasks)]
-        steps = [
-            (a, b)
-            for a, b in permutations(tasks, 2)
-            if b not in self.tasks[a].after and self.can_follow(a, b, self.between(a, b))
-        ]
-        return Work(tasks, [], round_trip, heads, tails, steps)
+        tails = sorted(set(tasks).difference(*(self.tasks[t].after for t in tasks)))
+        return Work(tasks, [], round_trip, heads, tails, list(self._steps(tasks)))
+
+    def _steps(self, tasks: range) -> Iterator[tuple[int, int]]:
+        for a, b in permutations(tasks, 2):
+            self.deadline.check()
+            if b not in self.tasks[a].after and self.can_follow(a, b, self.between(a, b)):
+                yield a, b
 
     def _orders(self, tasks: range) -> Iterator[Order]:
         begun: list[Order] = [()]
         while begun:
-            self._deadline.check()
+            self.deadline.check()
             order = begun.pop()
             if len(order) == len(tasks):
                 yield order
@@ -224,6 +227,8 @@ class Fleet:
     ) -> str:
         if not self.kinds:
             return "needs a vehicle, and the fleet has none"
+        if job.vehicle_types == ():
+            return "allows no type of vehicle"
         if not allowed:
             types = " or ".join(map(repr, job.vehicle_types or ()))
             return f"needs a vehicle of type {types}, and the fleet has none"

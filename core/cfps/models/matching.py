@@ -22,6 +22,7 @@ class Prices:
         lengths = {Link(a, b): fleet.between(a, b) for a, b in fleet.links()}
         table: list[dict[int, int]] = [{} for _ in range(size)]
         for (a, b), length in lengths.items():
+            deadline.check()
             table[int(a)][int(b)] = length
         out: defaultdict[str, dict[int, int]] = defaultdict(dict)
         back: defaultdict[str, dict[int, int]] = defaultdict(dict)

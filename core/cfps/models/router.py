@@ -29,7 +29,10 @@ class RouterModel:
         self, fleet: Fleet, links: Iterable[Link], manager: Formulas, solver: WatchedSolver
     ) -> None:
         self._fleet, self._manager, self._solver = fleet, manager, solver
-        self.links = {link: manager.flag("link") for link in links}
+        self.links: dict[Link, FNode] = {}
+        for link in links:
+            fleet.deadline.check()
+            self.links[link] = manager.flag("link")
         self._steps = {
             (a, b): used
             for (a, b), used in self.links.items()
@@ -88,6 +91,7 @@ class RouterModel:
             (side, t): [] for t in range(len(tasks)) for side in ("in", "out")
         }
         for (a, b), used in self.links.items():
+            self._fleet.deadline.check()
             if isinstance(a, int):
                 groups["out", a].append(used)
             if isinstance(b, int):
@@ -138,8 +142,8 @@ class RouterModel:
                 if i != j:
                     yield m.Implies(used, m.And(roster.same(i, j), roster.before(i, j)))
                 continue
-            depot, j = (a, b) if isinstance(a, str) else (b, a)
-            j = fleet.tasks[int(j)].job
+            depot, task = (a, b) if isinstance(a, str) else (b, a)
+            j = fleet.tasks[int(task)].job
             based = [roster.by(j, kind) for kind in fleet.jobs[j].round_trip if kind.depot == depot]
             end = self._starts_route if isinstance(a, str) else self._ends_route
             yield m.Implies(used, m.And(m.Or(based), end[j]))
@@ -196,6 +200,7 @@ class RouterModel:
 
     def _follows(self, a: int, b: int, gap: int) -> FNode:
         """Task `b` begins `gap` or more after the end of `a`; a constant if the windows decide."""
+        self._fleet.deadline.check()  # a rule may weigh every pair of tasks and assert nothing
         m, first, second = self._manager, self._fleet.tasks[a], self._fleet.tasks[b]
         if not self._fleet.can_follow(a, b, gap):
             return m.FALSE()
