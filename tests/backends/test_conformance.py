@@ -50,7 +50,9 @@ def test_options_of_pysat_conform(engine, encoding):
     suite.test_never_reports_a_timeout_as_unsat()
 
 
-@pytest.fixture(params=[Z3(), Z3(native_optimizer=False), Cvc5(), PySat()], ids=repr)
+@pytest.fixture(
+    params=[Z3(), Z3(native_optimizer=False), Cvc5(), PySat()], ids=lambda backend: backend.name
+)
 def backend(request):
     return request.param
 
