@@ -68,11 +68,26 @@ class Board:
         legs = leg.trip.legs if leg.trip else ()
         return sum(self.plans[other].detour for other in legs if other in self.plans)
 
-    def service_after(self, leg: Leg) -> int:
-        """The stay needed at the leg's destination, with the recharge for detours."""
+    def service_after(self, leg: Leg, detour: int = 0) -> int:
+        """The stay needed at the leg's destination, with the recharge for detours and one more."""
         if leg.trip and leg is leg.trip.legs[-1]:
-            return leg.destination.service + leg.trip.recharge(self.trip_detour(leg))
+            return leg.destination.service + leg.trip.recharge(self.trip_detour(leg) + detour)
         return leg.destination.service
+
+    def delayed_by(self, leg: Leg, detour: int) -> tuple[Leg, ...]:
+        """The next trip's first leg, if one more detour leaves too little time to recharge."""
+        last = leg.trip.legs[-1] if leg.trip else None
+        if last in self.plans and (following := self.after.get(last)) in self.plans:
+            stay = self.plans[following].stays[0].depart - self.plans[last].stays[-1].arrive
+            if stay < self.service_after(last, detour):
+                return (following,)
+        return ()
+
+    def drains(self, leg: Leg) -> list[Leg]:
+        """The legs whose detours take range from this one, or time to recharge before it."""
+        trips = dict.fromkeys(other.trip for other in (leg, self.before.get(leg, leg)))
+        legs = (other for trip in trips if trip for other in trip.legs)
+        return [other for other in legs if other in self.plans and self.plans[other].detour]
 
     def timetable(self) -> Timetable:
         """The plans joined up, once every leg has one."""

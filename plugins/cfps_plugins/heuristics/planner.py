@@ -122,7 +122,7 @@ class LegPlanner:
         lane: Sequence[Block],
         there: Sequence[Block],
     ) -> list[tuple[float, int, Victims]]:
-        """The price, arrival and victims of each departure worth trying: now, or as a block ends."""
+        """Price, arrival and victims of each departure worth trying: now, or as a block ends."""
         leg = self._leg
         last = other == leg.destination.node
         first = max(ready, leg.destination.earliest - length) if last else ready
@@ -130,6 +130,7 @@ class LegPlanner:
         departures = {first, *(b.end for b in lane), *(b.end - length for b in there)}
         if not label.parent:
             departures.update(b.end + self._service for b in here)
+        detour = label.detour + length - label.to_go  # of the whole leg, if this move is its last
         moves = []
         for depart in sorted(departures):
             if not first <= depart <= limit:
@@ -137,23 +138,31 @@ class LegPlanner:
             since, reached = self._held_from(label, depart), depart + length
             met = [b.leg for b in here if b.start < depart and since < b.end]
             met += [b.leg for b in lane if b.start < depart < b.end]
-            for until, displaced in self._endings(reached) if last else ((reached, None),):
+            endings = self._endings(reached, detour) if last else ((reached, ()),)
+            for until, displaced in endings:
                 hit = met + [b.leg for b in there if b.start < until and reached < b.end]
                 if None in hit:
                     continue
                 victims, price = label.victims, 0.0
-                for victim in (*hit, displaced):
+                for victim in (*hit, *displaced):
                     if victim and victim not in victims:
                         victims, price = (*victims, victim), price + self._price(victim)
                 moves.append((price, reached, victims))
         return moves
 
-    def _endings(self, reached: int) -> Iterator[tuple[int, Leg | None]]:
-        """Stay until the next leg sets off as planned, or displace that leg."""
-        served = reached + self._leg.destination.service
-        if self._after and served <= (sets_off := self._board.plans[self._after].stays[0].depart):
-            yield sets_off, None
-        yield served, self._after
+    def _endings(self, reached: int, detour: int) -> Iterator[tuple[int, Victims]]:
+        """Stay until the next leg sets off as planned, or displace that leg.
+
+        A detour also makes the recharge longer, which may displace the next trip's first leg.
+        """
+        board, leg, after = self._board, self._leg, self._after
+        served = reached + board.service_after(leg, detour)
+        if leg.trip and served > leg.destination.leave_by:
+            return
+        delayed = board.delayed_by(leg, detour)
+        if after and served <= (sets_off := board.plans[after].stays[0].depart):
+            yield sets_off, delayed
+        yield served, (after, *delayed) if after else delayed
 
     def _blocks(self, place: object, node: str) -> list[Block]:
         """Other routes' blocks on a place, in the time that this leg can spend at `node`."""

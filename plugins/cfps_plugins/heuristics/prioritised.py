@@ -18,6 +18,7 @@ from cfps_plugins.heuristics.planner import LegPlanner
 
 _MOST_REPLANS_A_MOVE = 12
 _MOST_RETRIES = 3
+_DISPLACEMENTS_A_ROUND = 8
 _MOVES_A_TIMETABLE = 40  # each timetable is verified, which costs as much as several moves
 
 
@@ -65,16 +66,20 @@ class _Repair:
             yield None
             leg = waiting.popleft()
             victims = self._plan(leg, price, inf)
-            if victims is None:  # the other detours of its trip may have used up the range
-                victims = list(filter(self._lift, leg.trip.legs if leg.trip else ()))
-                victims, stuck[leg] = [*victims, leg], stuck[leg] + (not victims)
+            if victims is None:  # its vehicle's other detours may have left it no room
+                victims = [*filter(self._lift, self.board.drains(leg)), leg]
+                stuck[leg] += not leg.trip
                 if stuck[leg] > _MOST_RETRIES:
                     self._state.report_trouble(leg)
                     return False
             displaced.update(victims)
             for victim in victims:
                 self._state.report_trouble(victim)
-            waiting.extendleft(victims)
+                if victim.trip and not displaced[victim] % _DISPLACEMENTS_A_ROUND:
+                    # A fleet can change its plan, so it should hear of the other deadlocks too.
+                    waiting += [victim, *filter(self._lift, self.board.drains(victim))]
+                else:
+                    waiting.appendleft(victim)
         return True
 
     def shorten(self, leg: Leg) -> Generator[None, None, None]:
@@ -114,11 +119,6 @@ class _Repair:
         plan, victims = found
         lifted = [victim for victim in victims if self._lift(victim)]
         board.put(leg, plan)
-        last = leg.trip.legs[-1] if leg.trip else None
-        if last in board.plans and (following := board.after.get(last)) in board.plans:
-            stay = board.plans[following].stays[0].depart - board.plans[last].stays[-1].arrive
-            if stay < board.service_after(last) and self._lift(following):
-                lifted.append(following)
         return lifted
 
     def _lift(self, leg: Leg) -> bool:

@@ -8,7 +8,7 @@ Science, 2020).
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import product
+from itertools import permutations, product
 from random import Random
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from cfps.search.fleet.days import Agenda, Days
 _MOST_REMOVED = 10
 _BLINK = 0.03
 _SWAP_DRAWS = 20
+_SPLICES_TRIED = 20
 _BLOCKS_COMPARED = 150
 _MOVES_A_COOLING_PER_JOB = 50
 
@@ -58,7 +59,9 @@ class Annealer:
         if random.random() < 0.5:
             waiting.sort(key=lambda job: -self._absences[job])
         noise = self._heat * random.choice((0, 1, 8) if old.left_out else (0, 0, 1))
-        left_out = tuple(job for job in waiting if not self._insert(job, agendas, noise))
+        left_out = tuple(
+            job for job in waiting if not self._insert(job, agendas, noise, bool(old.left_out))
+        )
         new = self._drafted(agendas, left_out)
         self._moves += 1
         cycle = _MOVES_A_COOLING_PER_JOB * len(self._absences)
@@ -128,7 +131,7 @@ class Annealer:
                 agendas[u], agendas[v] = swapped
                 return
 
-    def _insert(self, job: int, agendas: list[Agenda], noise: int) -> bool:
+    def _insert(self, job: int, agendas: list[Agenda], noise: int, urgent: bool) -> bool:
         """In long agendas, work out the true cost only for the places that look cheapest."""
         days, random = self._days, self._random.random
         places = []
@@ -150,4 +153,27 @@ class Annealer:
         if options:
             *_, vehicle, longer = min(options)
             agendas[vehicle] = longer
-        return bool(options)
+        return bool(options) or (urgent and self._splice(job, agendas))
+
+    def _splice(self, job: int, agendas: list[Agenda]) -> bool:
+        """Put a job between one vehicle's morning and another's evening, and join the other halves.
+
+        When all vehicles are busy, a job seldom fits into any one day as it is.
+        """
+        days, kind_of, random = self._days, self._fleet.kind_of, self._random
+        block = random.choice(days.blocks_of[job])
+        cuts = [(v, *days.cuts(own, block)) for v, own in enumerate(agendas)]
+        splices = [
+            (u, i, v, j)
+            for (u, ends, _), (v, _, starts) in permutations(cuts, 2)
+            if kind_of[u] in self._fleet.jobs[job].round_trip
+            for i, j in product(ends, starts)
+            if days.joins(agendas[v][:j], agendas[u][i:])
+        ]
+        for u, i, v, j in random.sample(splices, min(len(splices), _SPLICES_TRIED)):
+            mine, theirs = agendas[u], agendas[v]
+            spliced = (*mine[:i], block, *theirs[j:]), theirs[:j] + mine[i:]
+            if None not in map(days.cost, (kind_of[u], kind_of[v]), spliced):
+                agendas[u], agendas[v] = spliced
+                return True
+        return False

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
+from random import Random
 from typing import NamedTuple
 
 from cfps.models.fleet import Fleet, Kind, Order, Span, Work
@@ -12,6 +13,8 @@ from cfps.models.plans import Link, Tour, link_length
 
 _ORDERS_A_JOB = 6
 _LABELS_KEPT = 5
+_REOPENED_SHARE = 0.2
+_MOST_IDLING_PERCENT = 100
 _MOST_REMEMBERED = 200_000
 
 Agenda = tuple[int, ...]
@@ -39,7 +42,7 @@ class _Label(NamedTuple):
 class Days:
     """An agenda lists blocks by position. Its cost is its distance plus the tolls on its links.
 
-    A link whose toll has reached `prohibitive` is closed.
+    A link whose toll has reached `prohibitive` is closed, until `reopen`.
     """
 
     def __init__(self, fleet: Fleet, prohibitive: int) -> None:
@@ -56,6 +59,8 @@ class Days:
             self.blocks_of.append(range(start, len(self.blocks)))
         self._tolls: Counter[Link] = Counter()
         self._fares: dict[Link, int | None] = {}
+        self._reserves: Counter[int] = Counter()
+        self._reopened: set[Link] = set()
         self._idling = 0
         self._labels: dict[tuple[Kind, Agenda], list[_Label]] = {}
         self._best: dict[tuple[Kind, Agenda], _Label | None] = {}
@@ -64,11 +69,30 @@ class Days:
         """Make these links dearer by `toll`, and by half of what they have been charged before."""
         for link in links:
             self._tolls[link] += toll + self._tolls[link] // 2
+            if toll >= self._prohibitive:
+                self._reopened.discard(link)
         self._forget()
+
+    def reserve(self, job: int, distance: int) -> None:
+        """Keep this much more range free for detours on the route that has the job."""
+        self._reserves[job] += distance
+        self._forget()
+
+    def reopen(self, random: Random) -> None:
+        """Leave a few of the closed links merely dear, and give up a few reserves."""
+        dear = (link for link, toll in self._tolls.items() if toll >= self._prohibitive)
+        closed = [link for link in dear if link not in self._reopened]
+        links = [link for link in closed if random.random() < _REOPENED_SHARE]
+        jobs = [job for job in self._reserves if random.random() < _REOPENED_SHARE]
+        if links or jobs:
+            self._reopened.update(links)
+            for job in jobs:
+                del self._reserves[job]
+            self._forget()
 
     def charge_idling(self, percent: int) -> None:
         """Count this much more of the time that a vehicle must idle on the plant as distance."""
-        self._idling += percent
+        self._idling = min(self._idling + percent, _MOST_IDLING_PERCENT)
         self._forget()
 
     def relent(self) -> None:
@@ -97,6 +121,17 @@ class Days:
                 return
             source = following.last
 
+    def cuts(self, agenda: Agenda, block: int) -> tuple[range, range]:
+        """The last two places where an agenda may end before a block, and the first two after."""
+        new, blocks, size = self.blocks[block], [self.blocks[b] for b in agenda], len(agenda)
+        end = next((i for i, b in enumerate(blocks) if not self._can_precede(b, new)), size)
+        start = next((i for i, b in enumerate(blocks) if self._can_precede(new, b)), size)
+        return range(max(0, end - 1), end + 1), range(start, min(size, start + 1) + 1)
+
+    def joins(self, head: Agenda, tail: Agenda) -> bool:
+        """Whether the windows at the seam let one agenda follow another."""
+        return not (head and tail) or self._can_precede(self.blocks[head[-1]], self.blocks[tail[0]])
+
     def cost(self, kind: Kind, agenda: Agenda) -> int | None:
         """None if no returns to the depot were found that make the agenda possible."""
         label = self._finished(kind, agenda)
@@ -121,7 +156,7 @@ class Days:
         link = Link(origin, destination)
         if link not in self._fares:
             toll = self._tolls[link]
-            closed = toll >= self._prohibitive
+            closed = toll >= self._prohibitive and link not in self._reopened
             self._fares[link] = None if closed else link_length(self._fleet, link) + toll
         return self._fares[link]
 
@@ -182,9 +217,10 @@ class Days:
             arrivals.append((out_fare, out, out, (0,)))
         home, horizon = way(last, depot), self._fleet.horizon
         drains = kind.charge_rate is not None or kind.range < horizon
+        drain = span.distance + self._reserves.get(job, 0)
         kept: list[_Label] = []
         for cost, clock, driven, breaks in sorted(arrivals):
-            end, total = max(clock + span.duration, span.ready), driven + span.distance
+            end, total = max(clock + span.duration, span.ready), driven + drain
             if clock > span.latest or total + home > kind.range or end + home > horizon:
                 continue
             if not any(k.clock <= end and (k.driven <= total or not drains) for k in kept):

@@ -1,6 +1,7 @@
 """Upper bounds for a fleet: plans from local search, each given a short path search.
 
-A plan mostly fails on a few legs. Those get a toll, and the local search goes round them.
+A plan mostly fails on a few legs. Those get a toll, and the local search goes round them. Until
+there is a schedule, each deadlock also closes a link, or sets range aside for a detour.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from cfps.models.fleet import Fleet
-from cfps.models.plans import Plan, shortest, tours_of
+from cfps.models.plans import Link, Plan, shortest, tours_of
 from cfps.models.traffic import Leg
 from cfps.search.fleet.annealer import Annealer
 from cfps.search.fleet.days import Days
@@ -17,9 +18,12 @@ from cfps.search.run import Run
 
 _PATIENCE = 30
 """How often a leg may be planned again before its plan is given up, at first."""
-_IDLING_PERCENT_A_FAILURE = 3
+_IDLING_PERCENT_A_FAILURE = 15
 _PROHIBITIVE_EDGES = 16
-"""The toll that closes a link, in edges of mean length: that of a third failure."""
+"""The toll that closes a link, in edges of mean length."""
+_STEPS_BEFORE_REOPENING = 2
+_MOST_ODDS = 20
+_LEGS_A_CULPRIT = 5
 
 
 class Scout:
@@ -33,7 +37,7 @@ class Scout:
             self._days = Days(fleet, _PROHIBITIVE_EDGES * self._edge)
             self._annealer = Annealer(fleet, self._days, run.random, run.deadline)
         self._tried: set[Plan] = set()
-        self._fruitless = self._failures = 0
+        self._fruitless = self._failures = self._incomplete = 0
         self._unplaced = len(fleet.jobs)
 
     @property
@@ -49,10 +53,13 @@ class Scout:
         run, best = self._run, self._run.upper_bound
         with run.meter.phase("heuristics"):
             plan = self._candidate()
+        self._incomplete = self._incomplete + 1 if self._annealer.draft.left_out else 0
         if plan:
             self._try(plan)
-        elif not self._annealer.draft.left_out or self._fruitless % 8 == 7:
+        elif not self._incomplete or self._fruitless % 8 == 7:
             self._days.relent()
+        if self._incomplete >= _STEPS_BEFORE_REOPENING:  # the blame may have hit a vital link
+            self._days.reopen(run.random)
         self._fruitless = self._fruitless + 1 if run.upper_bound == best else 0
 
     def _candidate(self) -> Plan | None:
@@ -81,7 +88,9 @@ class Scout:
                 break
         worst = max(trial.trouble.values(), default=0)
         troubled = [leg for leg, count in trial.trouble.items() if 2 * count > worst]
-        if run.upper_bound == best and troubled and (best is None or 3 * worst > patience):
+        if run.upper_bound is None and worst > patience:
+            self._break_deadlocks(trial, troubled)
+        elif run.upper_bound == best and troubled and (best is None or 3 * worst > patience):
             self._avoid(trial, troubled)
         elif run.upper_bound == best:  # its detours are too long, or the heuristics do not say
             trial.advance(2 + self._failures if best is None else 1)
@@ -92,6 +101,34 @@ class Scout:
         if run.upper_bound is None:
             self._failures += 1
             self._days.charge_idling(_IDLING_PERCENT_A_FAILURE)
+
+    def _break_deadlocks(self, trial: Trial, legs: list[Leg]) -> None:
+        """Force a change or two in each. More would drive out the few links that can work."""
+        links, random = self._links(trial), self._run.random
+        for deadlock in _simultaneous(legs):
+            avoidable = [leg for leg in deadlock if not self._within_a_job(links[leg])]
+            suspects = [leg for leg in deadlock if leg in avoidable or self._lacks_range(leg, 8)]
+            if not suspects:
+                self._avoid(trial, deadlock)
+                continue
+            self._levy(trial, avoidable, 2 * self._edge)
+            # A vehicle with time on its hands is the likeliest to stand in the way.
+            odds = [min(1 + _spare_time(leg) // self._edge, _MOST_ODDS) for leg in suspects]
+            draws = 1 + len(deadlock) // _LEGS_A_CULPRIT
+            for leg in dict.fromkeys(random.choices(suspects, odds, k=draws)):
+                if leg not in avoidable or (self._lacks_range(leg, 2) and random.random() < 0.5):
+                    task = next(end for end in links[leg] if isinstance(end, int))
+                    self._days.reserve(self._fleet.tasks[task].job, _spare_range(leg) + self._edge)
+                else:
+                    self._levy(trial, [leg], _PROHIBITIVE_EDGES * self._edge)
+
+    def _lacks_range(self, leg: Leg, edges: int) -> bool:
+        """Whether the windows allow a detour of up to so many edges that the battery does not."""
+        return _spare_range(leg) < min(_spare_time(leg), edges * self._edge)
+
+    def _within_a_job(self, link: Link) -> bool:
+        first, second = (None if isinstance(t, str) else self._fleet.tasks[t].job for t in link)
+        return first == second
 
     def _avoid(self, trial: Trial, legs: list[Leg]) -> None:
         """A leg within a job cannot be avoided, but its neighbours and a tight range can."""
@@ -105,10 +142,30 @@ class Scout:
         self._levy(trial, legs, 4 * self._edge)
 
     def _levy(self, trial: Trial, legs: Iterable[Leg], toll: int) -> None:
-        vehicles = self._run.problem.vehicles
-        links = {
-            vehicles[day.vehicle].id: [link for tour in day.tours for link in tour.links]
-            for day in trial.plan
-        }
-        dearer = dict.fromkeys(links[leg.route][leg.index] for leg in legs)
-        self._days.levy(dearer, max(1, toll))
+        links = self._links(trial)
+        self._days.levy(dict.fromkeys(links[leg] for leg in legs), max(1, toll))
+
+    def _links(self, trial: Trial) -> dict[Leg, Link]:
+        links = (link for tour in tours_of(trial.plan) for link in tour.links)
+        return dict(zip(trial.proof.traffic.legs, links, strict=True))
+
+
+def _simultaneous(legs: Iterable[Leg]) -> list[list[Leg]]:
+    """The legs in groups, so that two that may be under way at once are in the same."""
+    groups: list[list[Leg]] = []
+    end = -1
+    for leg in sorted(legs, key=lambda leg: leg.origin.earliest):
+        if leg.origin.earliest > end:
+            groups.append([])
+        groups[-1].append(leg)
+        end = max(end, leg.destination.latest)
+    return groups
+
+
+def _spare_time(leg: Leg) -> int:
+    return leg.destination.latest - leg.origin.earliest - leg.origin.service - leg.shortest
+
+
+def _spare_range(leg: Leg) -> int:
+    spare = leg.trip.spare_range if leg.trip else None
+    return _spare_time(leg) if spare is None else spare
