@@ -90,6 +90,12 @@ class Days:
                 del self._reserves[job]
             self._forget()
 
+    def relax(self) -> None:
+        """Give up the reserves and most of the charge on idling, which cost distance."""
+        self._reserves.clear()
+        self._idling //= 5
+        self._forget()
+
     def charge_idling(self, percent: int) -> None:
         """Count this much more of the time that a vehicle must idle on the plant as distance."""
         self._idling = min(self._idling + percent, _MOST_IDLING_PERCENT)

@@ -101,6 +101,8 @@ class Scout:
         if run.upper_bound is None:
             self._failures += 1
             self._days.charge_idling(_IDLING_PERCENT_A_FAILURE)
+        elif best is None:
+            self._days.relax()
 
     def _break_deadlocks(self, trial: Trial, legs: list[Leg]) -> None:
         """Force a change or two in each. More would drive out the few links that can work."""
