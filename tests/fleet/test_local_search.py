@@ -89,3 +89,9 @@ def test_a_reopened_link_keeps_its_toll_and_can_be_closed_again():
     assert days.cost(kind, (0, 1)) == 13 + 2
     days.levy([Link(0, 1)], 2)
     assert days.cost(kind, (0, 1)) == 24
+
+
+def test_a_job_with_no_known_order_is_left_to_the_proof():
+    tasks = tuple(cfps.Task(f"t{i}", "ab"[i % 2], (2, 2)) for i in range(7))
+    problem = fleet("h-a:1 a-b:1", [Vehicle("v", "h")], [cfps.Job("j", tasks)])
+    assert cfps.solve(problem).status == "infeasible"

@@ -161,6 +161,8 @@ class Annealer:
         When all vehicles are busy, a job seldom fits into any one day as it is.
         """
         days, kind_of, random = self._days, self._fleet.kind_of, self._random
+        if not days.blocks_of[job]:  # none of the orders tried fits its windows
+            return False
         block = random.choice(days.blocks_of[job])
         cuts = [(v, *days.cuts(own, block)) for v, own in enumerate(agendas)]
         splices = [
