@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from cfps.deadline import Deadline
 from cfps.models.network import Network
+from cfps.models.traffic import most_time_a_visit
 from cfps.problem.data import Job, Problem
 from cfps.problem.numbers import show
 
@@ -274,10 +275,8 @@ def _ample_horizon(problem: Problem, network: Network) -> int:
     distinct visits, and there are at most two legs for each task.
     """
     tasks = [task for job in problem.jobs for task in job.tasks]
-    longest = max(network.length.values(), default=0)
     rates = [vehicle.charge_rate for vehicle in problem.vehicles if vehicle.charge_rate]
-    recharge = -(-longest // min(rates)) if rates else 0
     visits = 3 * len(tasks) * len(network.successors)
     opening = max((network.ticks(task.window[0]) for task in tasks if task.window), default=0)
     service = sum(network.ticks(task.service) for task in tasks)
-    return opening + service + visits * (longest + network.gamma + recharge)
+    return opening + service + visits * most_time_a_visit(network, rates)

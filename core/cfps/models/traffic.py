@@ -181,6 +181,13 @@ def _tighten(legs: list[Leg]) -> None:
             leg.longest = min(leg.longest, leg.shortest + leg.trip.spare_range)
 
 
+def most_time_a_visit(network: Network, charge_rates: Sequence[Fraction]) -> int:
+    """What one visit can add to a chain of times, service aside: a drive, its recharge, a gap."""
+    longest = max(network.length.values(), default=0)
+    recharge = -(-longest // min(charge_rates)) if charge_rates else 0
+    return longest + network.gamma + recharge
+
+
 def _ample_horizon(
     network: Network, routes: Sequence[Route], batteries: Mapping[str, Battery]
 ) -> int:
@@ -191,10 +198,8 @@ def _ample_horizon(
     """
     stops = [stop for route in routes for stop in route.stops]
     releases = [route.start for route in routes] + [s.window[0] for s in stops if s.window]
-    longest = max(network.length.values(), default=0)
     rates = [battery.charge_rate for battery in batteries.values() if battery.charge_rate]
-    recharge = -(-longest // min(rates)) if rates else 0
     visits = len(stops) * len(network.successors)
     service = sum(network.ticks(stop.service) for stop in stops)
     release = network.ticks(max(releases, default=Fraction(0)))
-    return release + service + visits * (longest + network.gamma + recharge)
+    return release + service + visits * most_time_a_visit(network, rates)
