@@ -15,6 +15,7 @@ import typer
 
 import cfps
 from cfps.errors import CfpsError
+from cfps.search.collector import ALLOCATIONS_A_PASS
 
 COMMANDS = (
     *("solve", "verify", "explain", "view", "plot", "convert", "generate"),
@@ -50,7 +51,7 @@ def _root(
 
 def run() -> None:
     """The program. It collects garbage rarely, and not at exit, which is slow after a search."""
-    gc.set_threshold(500_000)
+    gc.set_threshold(ALLOCATIONS_A_PASS)
     atexit.register(gc.freeze)
     main()
 

@@ -9,16 +9,12 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
+from cfps.escaping import spelled_out
 from cfps.hookspecs import hookimpl
 from cfps.problem.numbers import show
 from cfps.problem.result import Progress, Result, ScheduledRoute, Status
 
 _COLOURS = {Status.OPTIMAL: "green", Status.FEASIBLE: "cyan", Status.INFEASIBLE: "red"}
-
-
-def printable(text: str) -> str:
-    """`text` with control characters spelled out, so that an id cannot drive the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager
@@ -56,10 +52,10 @@ def print_result(result: Result, *, timetable: bool = True) -> None:
     for route in result.routes if timetable else ():
         vehicle = "" if route.vehicle is None else f" (vehicle {route.vehicle})"
         distance = sum((b.arrive - a.depart for a, b in pairwise(route.visits)), Fraction(0))
-        console.print(Text(printable(f"{route.id}{vehicle}, distance {show(distance)}"), "bold"))
+        console.print(Text(spelled_out(f"{route.id}{vehicle}, distance {show(distance)}"), "bold"))
         console.out(_timetable(route), end="\n\n")
     status = Text(result.status.value, f"bold {_COLOURS.get(result.status, 'yellow')}")
-    console.print(status + Text(f": {printable(_claim(result))}", "none"))
+    console.print(status + Text(f": {spelled_out(_claim(result))}", "none"))
     stats = result.stats
     counts = {"iteration": stats.iterations, "core": stats.cores, "cut": stats.cuts}
     console.print(Text(f"{_counted(counts)}, {stats.seconds:.2f} s", "dim"))
@@ -101,7 +97,7 @@ def _timetable(route: ScheduledRoute) -> str:
         if visit.job is not None:
             note += f": job {visit.job}, task {visit.task}"
         rows.append(
-            (printable(visit.node), show(visit.arrive), show(visit.depart), printable(note))
+            (spelled_out(visit.node), show(visit.arrive), show(visit.depart), spelled_out(note))
         )
     name, arrive, depart = (max(cell_len(row[i]) for row in rows) for i in range(3))
     return "\n".join(

@@ -10,9 +10,9 @@ import typer
 
 import cfps
 from cfps.cli import options as shared
-from cfps.cli.display import printable
 from cfps.cli.solve import EXIT_CODES
 from cfps.errors import InputError
+from cfps.escaping import spelled_out
 from cfps.files import require_safe_outputs
 
 
@@ -64,7 +64,7 @@ def command(
         print(dumps(explanation_to_data(explanation), indent=1))
     for finding in () if as_json else explanation.findings:
         heading = finding.kind in ("summary", "detour", "tie", "swap", "minimality", "incomplete")
-        print(f"{'' if heading else '  '}{printable(finding.text)}")
+        print(f"{'' if heading else '  '}{spelled_out(finding.text)}")
     if subproblem and explanation.subproblem:
         cfps.save(explanation.subproblem, subproblem)
     elif subproblem:

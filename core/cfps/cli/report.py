@@ -31,16 +31,18 @@ def conclude(report: Report, summary: Table) -> NoReturn:
     """Print what matters most, and exit with 1 if some run is proven wrong."""
     from textwrap import fill
 
-    from cfps.cli.display import printable
+    from cfps.escaping import spelled_out
     from cfps.study.reporting.markup import as_text
 
     if summary.rows:
         print(f"{as_text(summary)}\n\n{fill(summary.note, 100)}\n")
-    print(f"{report.finished} of {report.planned} runs: {printable(str(report.page))}", flush=True)
+    print(
+        f"{report.finished} of {report.planned} runs: {spelled_out(str(report.page))}", flush=True
+    )
     for warning in report.warnings:
-        print(f"warning: {printable(warning)}", file=sys.stderr)
+        print(f"warning: {spelled_out(warning)}", file=sys.stderr)
     for disagreement in report.disagreements[:_DISAGREEMENTS_SHOWN]:
-        print(f"disagreement: {printable(disagreement)}", file=sys.stderr)
+        print(f"disagreement: {spelled_out(disagreement)}", file=sys.stderr)
     if (rest := len(report.disagreements) - _DISAGREEMENTS_SHOWN) > 0:
         print(f"disagreement: {rest} more are in the report", file=sys.stderr)
     raise typer.Exit(1 if report.disagreements else 0)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import cfps
+from cfps.escaping import spelled_out
 from cfps.problem.numbers import show
 
 
@@ -25,7 +26,7 @@ def command(
     elif faults:
         print(f"not valid: {len(faults)} fault{'s' if len(faults) > 1 else ''}")
         for fault in faults:
-            print("  " + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in fault))
+            print(f"  {spelled_out(fault)}")
     else:
         print(f"valid: distance {show(answer.distance or 0)}")
     if faults:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from cfps.escaping import spelled_out
 from cfps.logic.translation import Translator
 
 if TYPE_CHECKING:
@@ -33,8 +34,7 @@ class _Text(Translator[str]):
 
 def comment(text: str, marker: str = ";") -> str:
     """One line of comment. Line breaks and all that is not printable are spelled out."""
-    plain = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    return f"{marker} {plain}".rstrip()
+    return f"{marker} {spelled_out(text)}".rstrip()
 
 
 def script(

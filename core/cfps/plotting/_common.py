@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from cfps.errors import InputError, nearest
+from cfps.escaping import spelled_out
 from cfps.problem.data import Problem
 from cfps.problem.result import Result
 from cfps.viz import palette
@@ -48,7 +49,7 @@ def line_style(number: int) -> dict[str, Any]:
 
 def printable(text: str, most: int | None = 24) -> str:
     """An id without the control characters that SVG forbids, and not too long for a label."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    text = spelled_out(text)
     return text if most is None or len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"
 
 

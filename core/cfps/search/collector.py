@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_ALLOCATIONS_A_PASS = 500_000
+ALLOCATIONS_A_PASS = 500_000
 _slowed = threading.Lock()
 
 
@@ -19,7 +19,7 @@ def rare_collections() -> Iterator[None]:
     if not usual[0] or not _slowed.acquire(blocking=False):
         yield
         return
-    gc.set_threshold(max(usual[0], _ALLOCATIONS_A_PASS), *usual[1:])
+    gc.set_threshold(max(usual[0], ALLOCATIONS_A_PASS), *usual[1:])
     try:
         yield
     finally:
